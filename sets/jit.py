@@ -1,0 +1,52 @@
+"""The decorators that turn Python functions into kernels, and the folder that holds their machine code."""
+
+import hashlib
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+
+@cache
+def _cache_folder(source_folder: Path) -> str | None:
+    """Where the kernels of one folder are cached, or None where nothing can be written.
+
+    Numba notices a change only in a kernel's own file, but a kernel holds the code of all that it calls. So the name
+    is a hash of every source that it can reach: its own folder and this one.
+    """
+    digest = hashlib.sha256(numba.__version__.encode())
+    for folder in sorted({source_folder, Path(__file__).parent}):
+        for source in sorted(folder.glob("*.py")):
+            digest.update(source.read_bytes())
+    try:
+        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
+        target = home / "sortcert" / f"kernels-{digest.hexdigest()[:16]}"
+        target.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=target).close()
+    except (OSError, RuntimeError):
+        return None
+    return str(target)
+
+
+def _compiled(function: F, **options: Any) -> F:
+    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    if folder is not None:
+        # Numba reads this setting when caching is switched on. Other libraries' kernels keep their own folder.
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        try:
+            dispatcher.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = theirs
+    return cast(F, dispatcher)
+
+
+def kernel(function: F) -> F:
+    """Compile a function over arrays, which may allocate, and which runs without the interpreter's lock."""
+    return _compiled(function)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-MAX_WIDTH = 16  # a permutation must fit the 16 nibbles of one word
+from sortcert.formats.limits import MAX_WIDTH
+
 NO_STEP = 0xFFFF_FFFF
 
 Comparators = tuple[tuple[int, int], ...]

@@ -1,0 +1,1 @@
+"""Finding, checking and drawing comparator networks. Only `finder` and `beam` need numba."""

@@ -1,0 +1,3 @@
+from sortcert.cli import main
+
+main()

@@ -1,0 +1,1 @@
+"""The subcommands. Each module imports what is slow to load only inside its commands."""

@@ -1,0 +1,156 @@
+"""`sortcert certify`, and its stages `search` and `certgen` on their own."""
+
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from sortcert.commands.shared import RUNS, first_channel_option, keep_apart, read_network, show_diagram
+from sortcert.formats.bounds import read_goals
+from sortcert.formats.errors import UsageError
+from sortcert.goal import Goal, colons, make_goal
+from sortcert.machine import resources
+from sortcert.progress import Display
+
+if TYPE_CHECKING:
+    from sortcert.pipeline import Certification
+    from sortcert.stages import Run
+
+Command = Callable[..., Any]
+_PATH = click.Path(path_type=Path)
+
+
+class _Channels(click.ParamType):
+    name = "N"
+
+    def convert(self, value: str, param: click.Parameter | None, ctx: click.Context | None) -> int | str:
+        """What is no number is left for `make_goal` to refuse, so that N has one message for all its faults."""
+        try:
+            return int(value)
+        except ValueError:
+            return value
+
+
+def _goal_options(command: Command) -> Command:
+    for option in (
+        first_channel_option,
+        click.option("--runs", type=RUNS, help="The input is made of sorted runs of these lengths. N may be left out."),
+        click.option("--prefix", type=_PATH, metavar="FILE", help="Count the comparators that complete this start."),
+        click.option("--at-least", type=int, metavar="K", help="Prove just that K comparators are needed."),
+        click.argument("channels", type=_Channels(), metavar="N", required=False),
+    ):
+        command = option(command)
+    return command
+
+
+def _resource_options(command: Command) -> Command:
+    command = click.option("--memory", metavar="SIZE", help="Such as 8G.  [default: all that is free]")(command)
+    return click.option("--threads", type=int, metavar="T", help="[default: one for each core]")(command)
+
+
+@click.command()
+@_goal_options
+@click.option("--network", type=_PATH, metavar="FILE", help="Take this network as the upper bound.")
+@click.option("--out", type=_PATH, metavar="DIR", default="out", show_default=True, help="The folder for the files.")
+@_resource_options
+@click.option("--json", "as_json", is_flag=True, help="Print the verdict as one JSON object.")
+def certify(out: Path, threads: int | None, memory: str | None, as_json: bool, **request: Any) -> None:
+    """Prove how few comparators sort N inputs, and check the proof.
+
+    The same command goes on after an interruption, and skips what is finished.
+    """
+    goal = _goal(**request)
+    with _running(threads, memory) as run:
+        from sortcert.commands.certificates import report
+        from sortcert.pipeline import certify_goal
+
+        result = certify_goal(goal, out, run)
+    with redirect_stdout(sys.stderr if as_json else sys.stdout):
+        if result.verdict.verified:
+            _describe(result, goal)
+    report(result.verdict, as_json)
+
+
+@click.command()
+@_goal_options
+@click.option("-o", "--output", type=_PATH, metavar="FILE", required=True, help="The bounds file, new or to resume.")
+@_resource_options
+def search(output: Path, threads: int | None, memory: str | None, **request: Any) -> None:
+    """Run the search alone, and write a bounds file."""
+    goal = _goal(**request)
+    with _running(threads, memory) as run:
+        from sortcert import stages
+
+        lower = stages.prove(output, goal, stages.find_network(goal, run), run)
+    click.echo(f"{output} records {goal.subject} >= {lower}, not yet checked")
+
+
+@click.command()
+@click.argument("bounds", type=_PATH)
+@click.option("-o", "--output", type=_PATH, metavar="FILE", required=True, help="The certificate to write.")
+@click.option("--no-hints", is_flag=True, help="Derive every step from the sets and bounds alone.")
+@_resource_options
+def certgen(bounds: Path, output: Path, no_hints: bool, threads: int | None, memory: str | None) -> None:
+    """Make a certificate from a bounds file.
+
+    It is for the goal that the file finished last, and holds a network if one is found that meets the bound.
+    """
+    keep_apart(bounds, output)
+    if not (claims := read_goals(bounds)):
+        raise UsageError(f"{bounds} has not proved a goal yet. Run the search that began it again.")
+    goal = Goal(claims[-1].channels, claims[-1].prefix)
+    lower = max(claim.lower for claim in claims if goal.is_subject_of(claim))
+    with _running(threads, memory) as run:
+        from sortcert import stages
+
+        network = stages.meeting_completion(lower, goal, run)
+        steps = stages.generate(bounds, output, goal, network, not no_hints, run)
+    click.echo(f"{output} has {steps:,} steps for {goal.subject} >= {lower}, not yet checked")
+
+
+def _goal(
+    channels: int | None,
+    at_least: int | None,
+    prefix: Path | None,
+    runs: tuple[int, ...] | None,
+    first_channel: int | None,
+    network: Path | None = None,
+) -> Goal:
+    channels = make_goal(channels, at_least, runs=runs).channels
+    start, given = (None if path is None else read_network(path, channels, first_channel) for path in (prefix, network))
+    goal = make_goal(channels, at_least, start, runs, given)
+    for note in goal.notes:
+        click.echo(note, err=True)
+    return goal
+
+
+@contextmanager
+def _running(threads: int | None, memory: str | None) -> Iterator["Run"]:
+    threads, size = resources(threads, memory)
+    with Display() as display:
+        from sortcert.stages import Run
+
+        yield Run(threads, size, display, display.say)
+
+
+def _describe(result: "Certification", goal: Goal) -> None:
+    if (sorter := result.network) is not None:
+        show_diagram(sorter)
+        added = sorter.comparators[sorter.prefix_size :]
+        click.echo(f"\n{'completion' if goal.prefix else 'network'}: {colons(added) or 'no comparators'}")
+        listing, picture = (result.certificate.with_suffix(suffix) for suffix in (".json", ".svg"))
+        click.echo(f"sorter: size {sorter.size}, depth {sorter.depth}, in {listing} and {picture}")
+    click.echo(f"certificate: {result.verdict.steps:,} steps, in {result.certificate}")
+    if goal.given is None:
+        return
+    if result.shorter is not None:
+        better = result.shorter.comparators[result.shorter.prefix_size :]
+        instead = f"{len(better)} suffice: {colons(better) or 'none at all'}"
+        click.echo(f"the given network is not optimal: it has {len(goal.given)} comparators, and {instead}")
+    elif result.optimal:
+        click.echo("the given network is optimal")
+    else:
+        click.echo("the bounds leave open whether the given network is optimal")

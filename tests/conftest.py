@@ -1,0 +1,46 @@
+"""What all tests share: seeded property tests, the data beside the repository, and the command line."""
+
+import io
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from sortcert.cli import run
+
+settings.register_profile("seeded", derandomize=True, deadline=None, suppress_health_check=[HealthCheck.too_slow])
+settings.load_profile("seeded")
+
+
+class Outcome(NamedTuple):
+    exit_code: int
+    stdout: str
+    stderr: str
+
+
+@pytest.fixture(scope="session")
+def shared_data() -> Path:
+    """Other people's networks and certificates, which the repository does not hold."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("../shared/data is absent")
+    return folder
+
+
+@pytest.fixture
+def cli(capfd: pytest.CaptureFixture[str], monkeypatch: pytest.MonkeyPatch) -> Callable[..., Outcome]:
+    """Run `sortcert` with some arguments in this process."""
+
+    def invoke(*arguments: object, input: bytes = b"") -> Outcome:
+        monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(io.BytesIO(input))))
+        capfd.readouterr()
+        try:
+            exit_code = run([str(argument) for argument in arguments])
+        except SystemExit as stop:
+            exit_code = int(stop.code or 0)
+        return Outcome(exit_code, *capfd.readouterr())
+
+    return invoke

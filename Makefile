@@ -1,0 +1,78 @@
+# Every target sets up what it needs: a virtual environment with the locked versions, and GHC.
+
+N = 9
+ARGS =
+PYTHON ?= python3
+VENV ?= .venv
+
+BIN = $(VENV)/bin
+INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock --editable
+RUNTIME = $(VENV)/.runtime
+DEV = $(VENV)/.dev
+
+.PHONY: help certify test lint format proofs reproduce manifest test-wheel test-git bench merges lock ghc
+.NOTPARALLEL:
+
+help: ## list these targets
+	@awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-11s %s\n", $$1, $$2 }' Makefile
+
+certify: $(RUNTIME) ghc ## prove and check the size of the shortest sorter: N=9, and options in ARGS
+	@$(BIN)/sortcert certify $(N) $(ARGS)
+
+test: $(DEV) ghc ## run the tests, with pytest's options in ARGS
+	$(BIN)/pytest $(ARGS)
+
+lint: $(DEV) ## check style and types
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/python ci/typecheck.py
+
+format: $(DEV) ## fix the style
+	$(BIN)/ruff check --fix
+	$(BIN)/ruff format
+
+proofs: $(DEV) ghc ## check the theories with Isabelle, and extract the checker
+	$(BIN)/python -m sortcert.isabelle $(ARGS)
+
+reproduce: $(RUNTIME) ghc ## certify small goals from nothing, and compare their hashes with ci/manifest.json
+	$(BIN)/python ci/reproduce.py
+
+manifest: $(RUNTIME) ghc ## rewrite ci/manifest.json, after a change that is meant to alter the output
+	$(BIN)/python ci/reproduce.py --write
+
+test-wheel: $(DEV) ghc ## build a wheel from the sdist, install it, and certify outside the checkout
+	ci/test-install.sh $(BIN)/python wheel
+
+test-git: $(RUNTIME) ghc ## the same for pip install from this repository's last commit
+	ci/test-install.sh $(BIN)/python git
+
+bench: $(RUNTIME) ghc ## time sortcert beside any baselines: see ARGS=--help
+	$(BIN)/python bench/compare.py $(ARGS)
+
+merges: $(RUNTIME) ghc ## tabulate the merging networks that are certified within a minute each
+	$(BIN)/python bench/merges.py $(ARGS)
+
+lock: $(BIN)/pip ## pin the newest versions in requirements.lock
+	$(BIN)/python -m venv --clear build/lock
+	build/lock/bin/pip install --quiet --editable '.[dev,cluster]'
+	build/lock/bin/pip freeze --exclude-editable > build/requirements.lock
+	mv build/requirements.lock requirements.lock
+
+ghc:
+	@command -v ghc > /dev/null || ci/install-package.sh ghc "The verified checker needs GHC, which is missing."
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("sortcert needs Python 3.11 or later: set PYTHON.")'
+	@$(PYTHON) -c 'import ensurepip' 2> /dev/null || ci/install-package.sh python3-venv "Python's venv is missing."
+	@echo "Making a virtual environment in $(VENV)" >&2
+	@$(PYTHON) -m venv $(VENV)
+
+$(RUNTIME): pyproject.toml requirements.lock | $(BIN)/pip
+	@echo "Installing sortcert and its Python packages" >&2
+	@$(INSTALL) .
+	@touch $@
+
+$(DEV): pyproject.toml requirements.lock | $(BIN)/pip
+	@echo "Installing sortcert, its Python packages and the development tools" >&2
+	@$(INSTALL) '.[dev,cluster]'
+	@touch $(RUNTIME) $@

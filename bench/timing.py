@@ -1,0 +1,49 @@
+"""What a command costs, counting every process that it starts and waits for."""
+
+import os
+import platform
+import shlex
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+import click
+
+SORTCERT = (sys.executable, "-m", "sortcert")
+
+
+class Cost(NamedTuple):
+    cpu_seconds: float
+    seconds: float
+    peak_bytes: int  # of the largest process
+
+
+def timed(command: Sequence[object], environment: Mapping[str, str] | None = None) -> Cost:
+    """Run a command, which must succeed."""
+    words = [str(word) for word in command]
+    with tempfile.TemporaryFile("w+", errors="replace") as log:
+        started = time.monotonic()
+        try:
+            process = subprocess.Popen(words, stdout=log, stderr=log, env={**os.environ, **(environment or {})})
+        except OSError as error:
+            raise click.ClickException(f"cannot run {words[0]}: {error.strerror}") from error
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.monotonic() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        if process.returncode != 0:
+            log.seek(0)
+            raise click.ClickException(f"{shlex.join(words)} exited with {process.returncode}:\n{log.read()[-2000:]}")
+    return Cost(usage.ru_utime + usage.ru_stime, seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+
+
+def processor() -> str:
+    with suppress(OSError):
+        for line in Path("/proc/cpuinfo").read_text().splitlines():
+            if line.startswith("model name"):
+                return line.partition(":")[2].strip()
+    return platform.machine()

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, BinaryIO, Self
 
 import zstandard
+from construct import ConstructError
 
 from sortcert.formats.columns import claim_fields, decode_block, decode_bounds, decode_claim, encode_block
 from sortcert.formats.errors import DamagedFile, FileError, UsageError
@@ -27,7 +28,16 @@ from sortcert.formats.layouts import (
     parse_whole,
 )
 from sortcert.formats.limits import check_step_count
-from sortcert.formats.sections import PREAMBLE_BYTES, CutShort, preamble, read_preamble, read_section, section
+from sortcert.formats.sections import (
+    CHECKSUM_BYTES,
+    PREAMBLE_BYTES,
+    SIZE_BYTES,
+    CutShort,
+    preamble,
+    read_preamble,
+    read_section,
+    section,
+)
 from sortcert.formats.steps import Claim, Steps, rebatch
 
 ZSTD_LEVEL = 1  # the search waits for the journal, and byte planes gain little from more effort
@@ -213,12 +223,25 @@ class _Scan:
             try:
                 record = parse_whole(RECORD, read_section(self._file, self.name, part), f"{part} of {self.name}")
             except DamagedFile as error:
-                self.damaged = not isinstance(error, CutShort)
-                self.torn = str(error) if self.damaged else f"{self.name} ends inside {part}"
+                if not isinstance(error, CutShort):
+                    self.damaged, self.torn = True, str(error)
+                elif self._record_fits():
+                    self.damaged, self.torn = True, f"{self.name} is damaged: {part} states a wrong size"
+                else:
+                    self.torn = f"{self.name} ends inside {part}"
                 return
             yield record
             self.end, self.records = self._file.tell(), self.records + 1
             self.step_count += record.value.steps if record.kind == STEPS_RECORD else 0
+
+    def _record_fits(self) -> bool:
+        """Whether the next record, going by its own fields and not by its section's size, is all there."""
+        self._file.seek(self.end + SIZE_BYTES)
+        try:
+            RECORD.parse(self._file.read()[:-CHECKSUM_BYTES])
+        except ConstructError:
+            return False
+        return True
 
 
 def _record(kind: int, value: dict[str, Any]) -> bytes:

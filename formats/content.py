@@ -1,7 +1,11 @@
 """The unpacked content of a file or stream, whether or not zstd has packed it."""
 
+import io
+import mmap
 import os
-from collections.abc import Iterator
+import stat
+import tempfile
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
 from typing import BinaryIO
@@ -26,6 +30,9 @@ class Content:
         self.name = name
         self.position = 0
         self.window_bytes = 0  # the most memory that a zstd frame has asked for so far
+        self.on_read: Callable[[bytes], None] | None = None  # sees every unpacked byte once, as it is consumed
+        self.file_position = 0
+        self.file_size = _regular_size(file)
         self._file = file
         first = self._read_file(4)
         while len(first) < 4 and (more := self._read_file(4 - len(first))):
@@ -33,6 +40,8 @@ class Content:
         self.packed = _starts_frame(first)
         self._chunks = self._unpack(first) if self.packed else self._pieces(first, CHUNK_BYTES)
         self._ahead = bytearray()
+        if not self.packed:
+            check_size(name, self.file_size or 0)
 
     def peek(self, size: int) -> bytes:
         """The next `size` bytes, or fewer at the end, left in the stream."""
@@ -46,15 +55,38 @@ class Content:
         taken = self.peek(size)
         del self._ahead[:size]
         self.position += len(taken)
+        if self.on_read:
+            self.on_read(taken)
         return taken
 
     def __iter__(self) -> Iterator[bytes]:
         while chunk := self.read(CHUNK_BYTES):
             yield chunk
 
+    def mapped(self) -> mmap.mmap:
+        """All the content, for random access. Unless it is a plain file already, it is copied to a temporary one."""
+        if self.file_size and not self.packed:
+            with file_errors("read", self.name):
+                return mmap.mmap(self._file.fileno(), 0, access=mmap.ACCESS_READ)
+        with self.temporary_file() as spool:
+            spool.writelines(self)
+            spool.flush()
+            return mmap.mmap(spool.fileno(), 0, access=mmap.ACCESS_READ)
+
+    @contextmanager
+    def temporary_file(self) -> Iterator[BinaryIO]:
+        """An empty file for the content, which leaves no trace."""
+        with (
+            file_errors(f"unpack {self.name} into", "the temporary folder (TMPDIR)"),
+            tempfile.TemporaryFile() as spool,
+        ):
+            yield spool
+
     def _read_file(self, size: int) -> bytes:
         with file_errors("read", self.name):
-            return self._file.read(size)
+            data = self._file.read(size)
+        self.file_position += len(data)
+        return data
 
     def _pieces(self, first: bytes, size: int) -> Iterator[bytes]:
         for chunk in chain([first], iter(lambda: self._read_file(CHUNK_BYTES), b"")):
@@ -97,6 +129,14 @@ def open_content(source: Source) -> Iterator[Content]:
     else:
         name = getattr(source, "name", None)
         yield Content(source, name if isinstance(name, str) and name != "<stdin>" else "the input")
+
+
+def _regular_size(file: BinaryIO) -> int | None:
+    """The size of a file on a disk that is read from its start. A pipe has none, nor has a wrapper such as gzip's."""
+    if not isinstance(getattr(file, "raw", file), io.FileIO):
+        return None
+    status = os.fstat(file.fileno())
+    return status.st_size if stat.S_ISREG(status.st_mode) and file.tell() == 0 else None
 
 
 def _starts_frame(first: bytes) -> bool:

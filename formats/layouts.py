@@ -90,7 +90,8 @@ HINTS = Struct(
 BLOCK = BOUNDS + HINTS
 
 # Two zstd frames, which unpack to the two parts of one BLOCK.
-PACKED_BLOCK = Struct("steps" / Int32ul, "bounds" / Prefixed(Int32ul, GreedyBytes), "hints" / GreedyBytes)
+FRAME = Prefixed(Int32ul, GreedyBytes)
+PACKED_BLOCK = Struct("steps" / Int32ul, "bounds" / FRAME, "hints" / FRAME)
 
 RECORD = Struct(
     "kind" / OneOf(Int8ul, [STEPS_RECORD, GOAL_RECORD]),

@@ -1,9 +1,6 @@
 """Harder's published certificate format, read and written a batch of steps at a time."""
 
-import mmap
-import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from typing import BinaryIO
 
 import numpy as np
@@ -12,10 +9,9 @@ from numpy.typing import NDArray
 
 from sortcert.formats.content import Content
 from sortcert.formats.errors import DamagedFile
-from sortcert.formats.files import file_errors
 from sortcert.formats.layouts import NO_STEP_TAG
 from sortcert.formats.limits import MAX_WIDTH, check_size, check_width
-from sortcert.formats.steps import BITMAP_BYTES, NO_STEP, Rule, Steps, starts
+from sortcert.formats.steps import BITMAP_BYTES, NO_STEP, Claim, Rule, Steps, Witness, starts
 
 Bytes = NDArray[np.uint8]
 Offsets = NDArray[np.int64]
@@ -27,16 +23,22 @@ BATCH_STEPS = 1 << 14  # numpy's cost per call has vanished, and the temporaries
 
 
 class PublishedFile:
-    """Random access to the steps of an unpacked file."""
+    """Random access to the steps of content that has been recognised as being in this format."""
 
-    def __init__(self, data: Bytes, name: str) -> None:
-        self.name = name
-        self._data = data
+    def __init__(self, content: Content) -> None:
+        self.name = name = content.name
+        self._data = data = np.frombuffer(content.mapped(), np.uint8)
         self.step_count = int.from_bytes(data[:TABLE_START].tobytes(), "little")
         table_end = TABLE_START + ENTRY.itemsize * self.step_count
         if len(data) < table_end:
             raise DamagedFile(f"{name} ends inside its table of steps: the file was cut short. Copy it again.")
         self._table = data[TABLE_START:table_end].view(ENTRY)
+
+    def claim(self) -> Claim:
+        """What the file says: that its last step's width takes its last step's bound."""
+        last = self.steps(self.step_count - 1, self.step_count)
+        width = int(last.width[0])
+        return Claim(width, (), int(last.bound[0]), Witness(self.step_count - 1, False, tuple(range(width))))
 
     def batches(self) -> Iterator[Steps]:
         for first in range(0, self.step_count, BATCH_STEPS):
@@ -98,16 +100,6 @@ class PublishedFile:
         if faulty.any():
             index = int(faulty.argmax())
             raise DamagedFile(f"step {first + (index if owner is None else owner[index])} of {self.name} {fault}")
-
-
-@contextmanager
-def open_published(content: Content) -> Iterator[PublishedFile]:
-    """The table may list the steps in any order, so the content is first unpacked into a temporary file."""
-    with file_errors(f"unpack {content.name} into", tempfile.gettempdir()), tempfile.TemporaryFile() as spool:
-        spool.writelines(content)
-        spool.flush()
-        mapping = mmap.mmap(spool.fileno(), 0, access=mmap.ACCESS_READ)
-    yield PublishedFile(np.frombuffer(mapping, np.uint8), content.name)
 
 
 def write_published(file: BinaryIO, step_count: int, batches: Iterable[Steps]) -> None:

@@ -1,0 +1,164 @@
+{-# LANGUAGE Safe #-}
+{-# OPTIONS_GHC -Wall #-}
+
+-- | The native certificate, as docs/formats.md lays it out. Checksums are skipped: they tell damage from a
+-- wrong proof, and what is accepted is true either way.
+module Parse.Native (parse) where
+
+import Checker
+import Control.Monad (when)
+import Data.Array.Unboxed (Array, UArray, listArray, (!))
+import Data.Bits (unsafeShiftL, unsafeShiftR, (.&.), (.|.))
+import qualified Data.ByteString.Lazy as Lazy
+import qualified Data.ByteString.Short as Bytes
+import Data.List (foldl', scanl')
+import Data.Word (Word32)
+import Parse.Common
+
+data Block = Block
+  { body :: Bytes,
+    -- | For each step, where its set starts in the body, its bound and its width: one fetch from memory.
+    facts :: UArray Int Int,
+    firstWitness :: UArray Int Word32,
+    rulesAt :: Int,
+    -- | The tags, the 4 planes of distances and the planes of permutations follow one another from here.
+    tagsAt :: Int,
+    planeBytes :: Int,
+    permutationPlanes :: Int
+  }
+
+newestVersion, blockBits, blockSteps :: Int
+newestVersion = 1
+blockBits = 14
+blockSteps = unsafeShiftL 1 blockBits
+
+-- | Parses what follows the magic number.
+parse :: Lazy.ByteString -> Either Refusal Parsed
+parse input = do
+  (version, afterVersion) <- word32 "its header" input
+  when (version > newestVersion) $
+    pastLimit ("the file has format version " ++ show version) ("version " ++ show newestVersion)
+  require (version > 0) "there is no format version 0"
+  (header, rest) <- section "its header" afterVersion
+  let count = number header 0 4
+  limitSteps count
+  claim <- parseClaim header
+  blocks <- parseBlocks count rest
+  let inBlock decode step = decode (blocks ! unsafeShiftR step blockBits) (step .&. (blockSteps - 1))
+  pure (assemble claim count (inBlock factAt) (\step -> inBlock (ruleAt step) step))
+
+exactly :: String -> Int -> Lazy.ByteString -> Either Refusal (Bytes, Lazy.ByteString)
+exactly part size input = do
+  let taken = firstBytes size input
+      rest = Lazy.drop (fromIntegral size) input
+  require (Bytes.length taken == size) (cutShort part)
+  pure (taken, rest)
+
+word32 :: String -> Lazy.ByteString -> Either Refusal (Int, Lazy.ByteString)
+word32 part input = (\(bytes, rest) -> (number bytes 0 4, rest)) <$> exactly part 4 input
+
+section :: String -> Lazy.ByteString -> Either Refusal (Bytes, Lazy.ByteString)
+section part input = do
+  (size, afterSize) <- word32 part input
+  (content, afterContent) <- exactly part size afterSize
+  (_checksum, rest) <- word32 part afterContent
+  pure (content, rest)
+
+parseClaim :: Bytes -> Either Refusal Claim
+parseClaim bytes = do
+  let channels = number bytes 4 1
+      tag = number bytes 6 1
+      entries = permutation (min maxWidth channels) (nibble (number bytes 11 8))
+      root = if tag == noStepTag then NoStep else FromStep (tag == 1) entries (nat (number bytes 7 4))
+      (prefix, flagAt) = comparators 19
+      (network, end)
+        | number bytes flagAt 1 == 0 = (Nothing, flagAt + 1)
+        | otherwise = let (pairs, after) = comparators (flagAt + 1) in (Just pairs, after)
+  require (end == Bytes.length bytes && tag <= noStepTag) "the header is not laid out as the format says"
+  limitWidth "the claim" channels
+  pure (Claim (nat channels) prefix (nat (number bytes 5 1)) root network)
+  where
+    channel at = nat (number bytes at 1)
+    comparators at =
+      let end = at + 2 + 2 * number bytes at 2
+       in ([(channel pair, channel (pair + 1)) | pair <- [at + 2, at + 4 .. end - 2]], end)
+
+parseBlocks :: Int -> Lazy.ByteString -> Either Refusal (Array Int Block)
+parseBlocks count = go 0 0 []
+  where
+    total = (count + blockSteps - 1) `div` blockSteps
+    go :: Int -> Int -> [Block] -> Lazy.ByteString -> Either Refusal (Array Int Block)
+    go index size found input
+      | index == total = do
+          require (Lazy.null input) "the file goes on after its last block"
+          pure (listArray (0, total - 1) (reverse found))
+      | otherwise = do
+          let name = "block " ++ show (index + 1) ++ " of " ++ show total
+          (content, rest) <- section name input
+          limitBytes (size + Bytes.length content)
+          block <- parseBlock name (min blockSteps (count - index * blockSteps)) content
+          block `seq` go (index + 1) (size + Bytes.length content) (block : found) rest
+
+parseBlock :: String -> Int -> Bytes -> Either Refusal Block
+parseBlock name steps content = do
+  let setsAt = 8 + 2 * steps
+      hintsAt = setsAt + number content 4 4
+      witnesses = number content hintsAt 4
+      planes = number content (hintsAt + 4) 1
+      countsAt = hintsAt + 5 + steps
+      ~misshapen = name ++ " is not laid out as the format says"
+  require (number content 0 4 == steps && planes <= 8) misshapen
+  require (Bytes.length content == countsAt + steps + (5 + planes) * witnesses) misshapen
+  let width k = byte content (8 + k)
+      starts size first = scanl' (\before k -> before + size k) first [0 .. steps - 1]
+      fact k setAt = unsafeShiftL setAt 16 .|. unsafeShiftL (byte content (8 + steps + k)) 8 .|. width k
+      witnessStarts = listArray (0, steps) (starts (\k -> fromIntegral (byte content (countsAt + k))) 0)
+  limitWidth ("a step in " ++ name) (foldl' (\widest k -> max widest (width k)) 0 [0 .. steps - 1])
+  require (foldl' (\end k -> end + bitmapBytes (width k)) setsAt [0 .. steps - 1] == hintsAt) misshapen
+  require (fromIntegral (witnessStarts ! steps) == witnesses) misshapen
+  pure
+    Block
+      { body = content,
+        facts = listArray (0, steps - 1) (zipWith fact [0 .. steps - 1] (starts (bitmapBytes . width) setsAt)),
+        firstWitness = witnessStarts,
+        rulesAt = hintsAt + 5,
+        tagsAt = countsAt + steps,
+        planeBytes = witnesses,
+        permutationPlanes = planes
+      }
+
+factAt :: Block -> Int -> Fact
+factAt block index = Fact (nat width) (nat bound) (bitmap (body block) (unsafeShiftR fact 16) width)
+  where
+    fact = facts block ! index
+    width = fact .&. 255
+    bound = unsafeShiftR fact 8 .&. 255
+
+ruleAt :: Int -> Block -> Int -> Either String Rule
+ruleAt step block index =
+  rule (facts block ! index .&. 255) (byte (body block) (rulesAt block + index)) (witnesses (start (index + 1) - 1) [])
+  where
+    start k = tagsAt block + fromIntegral (firstWitness block ! k)
+    first = start index
+
+    witnesses at found channels
+      | at < first = Right found
+      | otherwise = case byte (body block) at of
+          tag
+            | tag == noStepTag -> witnesses (at - 1) (NoStep : found) channels
+            | tag > noStepTag -> unknownTag tag
+            | otherwise ->
+                let packed = gather at 5 (permutationPlanes block)
+                    entries = permutation channels (nibble packed)
+                    witness = FromStep (tag == 1) entries (nat ((step - gather at 1 4) .&. 0xFFFFFFFF))
+                 in witnesses (at - 1) (witness : found) channels
+
+    -- The number whose bytes lie in so many planes, from the given one on. Plane 0 holds the tags.
+    gather at lowest planes = go (lowest + planes - 1) 0
+      where
+        go plane high
+          | plane < lowest = high
+          | otherwise = go (plane - 1) (unsafeShiftL high 8 .|. byte (body block) (at + plane * planeBytes block))
+
+nibble :: Int -> Int -> Int
+nibble word k = unsafeShiftR word (4 * k) .&. 15

@@ -12,6 +12,7 @@ from sortcert.formats.steps import Claim, Comparators
 from sortcert.networks.constructions import run_sorters
 from sortcert.networks.network import Network, valid_runs, whole_number
 from sortcert.networks.rewriting import untangle, without_prefix
+from sortcert.statement import Statement
 
 NetworkLike = Network | StrPath | Iterable[Sequence[int]]
 """A network, the path of a file that holds one, or its comparators."""
@@ -45,10 +46,9 @@ class Goal:
         digest = hashlib.sha256(bytes(channel for pair in self.prefix for channel in pair))
         return f"s{self.channels}-after-{digest.hexdigest()[:8]}"
 
-    @property
-    def subject(self) -> str:
-        """The size that is asked for, as a verdict writes it."""
-        return f"s({self.channels} after {colons(self.prefix)})" if self.prefix else f"s({self.channels})"
+    def needs(self, lower: int) -> Statement:
+        """The statement that the goal takes at least `lower` comparators."""
+        return Statement(self.channels, self.prefix, lower, None)
 
     def is_subject_of(self, claim: Claim) -> bool:
         return (claim.channels, claim.prefix) == (self.channels, self.prefix)

@@ -31,11 +31,12 @@ class Run:
     stages: list[Stage] = field(default_factory=list)
 
     @contextmanager
-    def stage(self, name: str) -> Iterator[None]:
+    def stage(self, name: str, *, quiet: bool = False) -> Iterator[None]:
         self.progress(name, 0, None)
         with measured(name, self.stages.append), event.install_listener("numba:compile", _Compiling(self, name)):
             yield
-        self.say(str(self.stages[-1]))
+        if not quiet:
+            self.say(str(self.stages[-1]))
         gc.collect(1)  # a stage's arrays must be gone before the next one counts on the memory
 
     def forward(self, report: search.Progress) -> None:
@@ -60,10 +61,10 @@ class _Compiling(event.Listener):
 
 def find_network(goal: Goal, run: Run) -> Finder:
     """Make a first short completion. This refutes most false bounds, which the search could take days over."""
-    with run.stage("network"):
+    with run.stage("network", quiet=True):
         finder = Finder(goal.channels, goal.prefix, run_merger(goal.runs) if goal.runs else None)
         if goal.at_least is not None and (size := _upper(goal, finder, goal.at_least - 1)) < goal.at_least:
-            raise Refuted(f"{goal.subject} >= {goal.at_least} is false: {size} comparators suffice.")
+            raise Refuted(f"{goal.needs(goal.at_least)} is false: {size} comparators suffice.")
     return finder
 
 

@@ -8,9 +8,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from sortcert.formats.bounds import read_goals
-from sortcert.formats.certificate import read_claim
+from sortcert.formats.certificate import decode_certificate
+from sortcert.formats.content import open_content
 from sortcert.formats.errors import DamagedFile, FileError, SortcertError, UsageError
 from sortcert.formats.files import atomic_write, file_errors, open_to_read
+from sortcert.formats.layouts import CERTIFICATE_MAGIC
 from sortcert.formats.steps import Claim
 from sortcert.goal import Goal
 
@@ -48,16 +50,16 @@ def earlier_claim(certificate: Path, goal: Goal) -> Claim | None:
     """What an earlier run's certificate claims, or None if it is missing or damaged. Any other file is refused."""
     if not certificate.exists():
         return None
-    try:
-        claim = read_claim(certificate)
-    except DamagedFile:
-        return None
-    if not goal.is_subject_of(claim):
-        raise UsageError(f"{certificate} is about another goal, and is left as it is. Move it, or use --out.")
-    return claim
+    with suppress(DamagedFile), open_content(certificate) as content:
+        if CERTIFICATE_MAGIC.startswith(content.peek(len(CERTIFICATE_MAGIC))):
+            claim = decode_certificate(content).claim
+            if goal.is_subject_of(claim):
+                return claim
+        raise UsageError(f"{certificate} is no certificate of this goal, and is left as it is. Move it, or use --out.")
+    return None
 
 
-def borrow_bounds(bounds: Path, goal: Goal, smallest: int = SMALLEST_REUSED) -> Path | None:
+def borrow_bounds(bounds: Path, goal: Goal) -> Path | None:
     """Start a bounds file as a copy of a finished smaller run's in the same folder, and return the one copied.
 
     A file of the goal's own is replaced only while it has proved no goal and holds less than the copy would.
@@ -65,7 +67,7 @@ def borrow_bounds(bounds: Path, goal: Goal, smallest: int = SMALLEST_REUSED) -> 
     if goal.prefix or (bounds.exists() and read_goals(bounds)):
         return None
     finished = []
-    for channels in range(smallest, goal.channels):
+    for channels in range(SMALLEST_REUSED, goal.channels):
         smaller = Goal(channels)
         path = bounds.with_stem(smaller.stem)
         with suppress(SortcertError):  # a neighbour that cannot be read is not this run's concern

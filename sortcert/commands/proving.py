@@ -1,5 +1,6 @@
 """`sortcert certify`, and its stages `search` and `certgen` on their own."""
 
+import re
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
@@ -8,9 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from sortcert.commands.shared import RUNS, first_channel_option, keep_apart, read_network, show_diagram
+from sortcert.commands.shared import RUNS, first_channel_option, read_network, show_diagram
 from sortcert.formats.bounds import read_goals
 from sortcert.formats.errors import UsageError
+from sortcert.formats.files import open_to_read
+from sortcert.formats.layouts import BOUNDS_MAGIC
 from sortcert.goal import Goal, colons, make_goal
 from sortcert.machine import resources
 from sortcert.progress import Display
@@ -34,6 +37,13 @@ class _Channels(click.ParamType):
             return value
 
 
+class _GoalCommand(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if args and re.fullmatch(r"-\d{1,9}", args[0]):  # click would call a negative N an unknown option
+            make_goal(int(args[0]))
+        return super().parse_args(ctx, args)
+
+
 def _goal_options(command: Command) -> Command:
     for option in (
         first_channel_option,
@@ -51,7 +61,7 @@ def _resource_options(command: Command) -> Command:
     return click.option("--threads", type=int, metavar="T", help="[default: one for each core]")(command)
 
 
-@click.command()
+@click.command(cls=_GoalCommand)
 @_goal_options
 @click.option("--network", type=_PATH, metavar="FILE", help="Take this network as the upper bound.")
 @click.option("--out", type=_PATH, metavar="DIR", default="out", show_default=True, help="The folder for the files.")
@@ -63,6 +73,8 @@ def certify(out: Path, threads: int | None, memory: str | None, as_json: bool, *
     The same command goes on after an interruption, and skips what is finished.
     """
     goal = _goal(**request)
+    for note in goal.notes:
+        click.echo(note, err=as_json)
     with _running(threads, memory) as run:
         from sortcert.commands.certificates import report
         from sortcert.pipeline import certify_goal
@@ -74,18 +86,20 @@ def certify(out: Path, threads: int | None, memory: str | None, as_json: bool, *
     report(result.verdict, as_json)
 
 
-@click.command()
+@click.command(cls=_GoalCommand)
 @_goal_options
 @click.option("-o", "--output", type=_PATH, metavar="FILE", required=True, help="The bounds file, new or to resume.")
 @_resource_options
 def search(output: Path, threads: int | None, memory: str | None, **request: Any) -> None:
     """Run the search alone, and write a bounds file."""
     goal = _goal(**request)
+    for note in goal.notes:
+        click.echo(note)
     with _running(threads, memory) as run:
         from sortcert import stages
 
         lower = stages.prove(output, goal, stages.find_network(goal, run), run)
-    click.echo(f"{output} records {goal.subject} >= {lower}, not yet checked")
+    click.echo(f"{output} records {goal.needs(lower)}, not yet checked")
 
 
 @click.command()
@@ -98,7 +112,8 @@ def certgen(bounds: Path, output: Path, no_hints: bool, threads: int | None, mem
 
     It is for the goal that the file finished last, and holds a network if one is found that meets the bound.
     """
-    keep_apart(bounds, output)
+    if _is_bounds_file(output):
+        raise UsageError(f"{output} is a bounds file, and is left as it is. Name another file to write.")
     if not (claims := read_goals(bounds)):
         raise UsageError(f"{bounds} has not proved a goal yet. Run the search that began it again.")
     goal = Goal(claims[-1].channels, claims[-1].prefix)
@@ -108,7 +123,14 @@ def certgen(bounds: Path, output: Path, no_hints: bool, threads: int | None, mem
 
         network = stages.meeting_completion(lower, goal, run)
         steps = stages.generate(bounds, output, goal, network, not no_hints, run)
-    click.echo(f"{output} has {steps:,} steps for {goal.subject} >= {lower}, not yet checked")
+    click.echo(f"{output} has {steps:,} steps for {goal.needs(lower)}, not yet checked")
+
+
+def _is_bounds_file(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with open_to_read(path) as file:
+        return file.read(len(BOUNDS_MAGIC)) == BOUNDS_MAGIC
 
 
 def _goal(
@@ -121,10 +143,7 @@ def _goal(
 ) -> Goal:
     channels = make_goal(channels, at_least, runs=runs).channels
     start, given = (None if path is None else read_network(path, channels, first_channel) for path in (prefix, network))
-    goal = make_goal(channels, at_least, start, runs, given)
-    for note in goal.notes:
-        click.echo(note, err=True)
-    return goal
+    return make_goal(channels, at_least, start, runs, given)
 
 
 @contextmanager
@@ -143,7 +162,7 @@ def _describe(result: "Certification", goal: Goal) -> None:
         click.echo(f"\n{'completion' if goal.prefix else 'network'}: {colons(added) or 'no comparators'}")
         listing, picture = (result.certificate.with_suffix(suffix) for suffix in (".json", ".svg"))
         click.echo(f"sorter: size {sorter.size}, depth {sorter.depth}, in {listing} and {picture}")
-    click.echo(f"certificate: {result.verdict.steps:,} steps, in {result.certificate}")
+    click.echo(f"certificate: {result.certificate}")
     if goal.given is None:
         return
     if result.shorter is not None:

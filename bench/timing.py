@@ -14,13 +14,16 @@ from typing import NamedTuple
 
 import click
 
+from sortcert.meter import MAXRSS_BYTES, sampling
+
+SAMPLE_SECONDS = 0.05
 SORTCERT = (sys.executable, "-m", "sortcert")
 
 
 class Cost(NamedTuple):
     cpu_seconds: float
     seconds: float
-    peak_bytes: int  # of the largest process
+    peak_bytes: int  # of all its processes together
 
 
 def timed(command: Sequence[object], environment: Mapping[str, str] | None = None) -> Cost:
@@ -32,13 +35,14 @@ def timed(command: Sequence[object], environment: Mapping[str, str] | None = Non
             process = subprocess.Popen(words, stdout=log, stderr=log, env={**os.environ, **(environment or {})})
         except OSError as error:
             raise click.ClickException(f"cannot run {words[0]}: {error.strerror}") from error
-        _, status, usage = os.wait4(process.pid, 0)
+        with sampling(process.pid, SAMPLE_SECONDS) as sampled:
+            _, status, usage = os.wait4(process.pid, 0)
         seconds = time.monotonic() - started
         process.returncode = os.waitstatus_to_exitcode(status)
         if process.returncode != 0:
             log.seek(0)
             raise click.ClickException(f"{shlex.join(words)} exited with {process.returncode}:\n{log.read()[-2000:]}")
-    return Cost(usage.ru_utime + usage.ru_stime, seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024))
+    return Cost(usage.ru_utime + usage.ru_stime, seconds, max(sampled(), usage.ru_maxrss * MAXRSS_BYTES))
 
 
 def processor() -> str:

@@ -15,6 +15,7 @@ from sortcert.machine import format_size
 from sortcert.progress import format_time
 
 SAMPLE_SECONDS = 0.2
+MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
 
 
 @dataclass(frozen=True)
@@ -31,13 +32,33 @@ class Stage:
         return f"{self.name}: {times}, peak memory {format_size(self.peak_bytes)}"
 
 
-def resident_bytes() -> int:
-    """The memory that this process and its descendants hold now."""
-    this, total = psutil.Process(), 0
-    for process in this, *this.children(recursive=True):
-        with suppress(psutil.Error):  # it has just ended
+def resident_bytes(pid: int | None = None) -> int:
+    """The memory that a process, by default this one, and its descendants hold now."""
+    total = 0
+    with suppress(psutil.Error):  # one of them has just ended
+        root = psutil.Process(pid)
+        for process in root, *root.children(recursive=True):
             total += process.memory_info().rss
     return total
+
+
+@contextmanager
+def sampling(pid: int | None = None, seconds: float = SAMPLE_SECONDS) -> Iterator[Callable[[], int]]:
+    """Sample `resident_bytes` during a block. The function that it yields gives the largest sample."""
+    over, peak = threading.Event(), 0
+
+    def sample() -> None:
+        nonlocal peak
+        while not over.wait(seconds):
+            peak = max(peak, resident_bytes(pid))
+
+    sampler = threading.Thread(target=sample, daemon=True)
+    sampler.start()
+    try:
+        yield lambda: peak
+    finally:
+        over.set()
+        sampler.join()
 
 
 @contextmanager
@@ -47,23 +68,11 @@ def measured(name: str, finished: Callable[[Stage], None]) -> Iterator[None]:
     The kernel's record of the peak is exact, but covers the process's whole life. So it counts only if this stage
     raised it, and samples stand in otherwise.
     """
-    over, peak = threading.Event(), psutil.Process().memory_info().rss
-
-    def sample() -> None:
-        nonlocal peak
-        while not over.wait(SAMPLE_SECONDS):
-            peak = max(peak, resident_bytes())
-
     started, cpu_before, record_before = time.monotonic(), _cpu_seconds(), _record_bytes()
-    sampler = threading.Thread(target=sample, daemon=True)
-    sampler.start()
-    try:
+    with sampling() as sampled:
         yield
-    finally:
-        over.set()
-        sampler.join()
-    if (record := _record_bytes()) > record_before:
-        peak = max(peak, record)
+    record = _record_bytes()
+    peak = max(sampled(), record if record > record_before else psutil.Process().memory_info().rss)
     finished(Stage(name, time.monotonic() - started, _cpu_seconds() - cpu_before, peak))
 
 
@@ -73,4 +82,4 @@ def _cpu_seconds() -> float:
 
 
 def _record_bytes() -> int:
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * MAXRSS_BYTES

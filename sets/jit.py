@@ -25,8 +25,10 @@ def _cache_folder(source_folder: Path) -> str | None:
         for source in sorted(folder.glob("*.py")):
             digest.update(source.read_bytes())
     try:
-        home = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache")
-        target = home / "sortcert" / f"kernels-{digest.hexdigest()[:16]}"
+        home = os.environ.get("SORTCERT_CACHE") or Path(
+            os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "sortcert"
+        )
+        target = Path(home, f"kernels-{digest.hexdigest()[:16]}")
         target.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=target).close()
     except (OSError, RuntimeError):
@@ -34,19 +36,32 @@ def _cache_folder(source_folder: Path) -> str | None:
     return str(target)
 
 
-def _compiled(function: F, **options: Any) -> F:
-    dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
-    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+def _cached(dispatcher: Any) -> Any:
+    folder = _cache_folder(Path(dispatcher.py_func.__code__.co_filename).parent)
     if folder is not None:
         # Numba reads this setting when caching is switched on. Other libraries' kernels keep their own folder.
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder  # type: ignore[attr-defined]
         try:
             dispatcher.enable_caching()
         finally:
-            numba.config.CACHE_DIR = theirs
-    return cast(F, dispatcher)
+            numba.config.CACHE_DIR = theirs  # type: ignore[attr-defined]
+    return dispatcher
+
+
+def _compiled(function: Callable[..., Any], **options: bool) -> Any:
+    return numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
 
 
 def kernel(function: F) -> F:
     """Compile a function over arrays, which may allocate, and which runs without the interpreter's lock."""
-    return _compiled(function)
+    return cast(F, _cached(_compiled(function)))
+
+
+def routine(function: F) -> F:
+    """Compile a kernel over pointers and structs. It cannot allocate, and so counts no references."""
+    return cast(F, _cached(_compiled(function, _nrt=False)))
+
+
+def inline(function: F) -> F:
+    """Compile a routine that is small enough to be copied into its callers."""
+    return cast(F, _cached(_compiled(function, _nrt=False, forceinline=True)))

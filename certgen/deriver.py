@@ -1,0 +1,119 @@
+"""Finds the rule and the witnesses of a step from the stored sets and bounds alone."""
+
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sortcert.certgen.ledger import MOST_WITNESSES, Columns, Ledger, Reasons
+from sortcert.certgen.pruner import Searcher
+from sortcert.formats.steps import NO_STEP, Rule
+from sortcert.sets.bitmaps import MAX_WIDTH, compare, extreme, has, huffman_share, prune
+from sortcert.sets.features import Features, describe, is_useful
+from sortcert.sets.jit import inline, routine
+from sortcert.sets.lookup import ANY_STEP, begin, find
+from sortcert.sets.memory import I64, U8, U32, Pointer, Struct, pointer
+from sortcert.sets.store import BOUNDS, Entry, Store, bucket_of, entry_at, words_of
+
+ONE_HOT, ONE_COLD, SUCCESSORS, NO_HINT = map(int, Rule)
+
+
+class Deriver(Struct):
+    searcher: Searcher
+    features: Features
+    bounds: Annotated[Pointer[I64], MAX_WIDTH]  # of the pruned sets
+    written: I64
+    rule: Pointer[U8]
+    witness_count: Pointer[U8]
+    witness_step: Pointer[U32]
+    witness_negate: Pointer[U8]
+    witness_permutation: Pointer[I64]
+
+
+def derive(ledger: Ledger, steps: NDArray[np.uint32]) -> Reasons:
+    """The reasons of some steps. One that does not follow from the others keeps the rule NO_HINT."""
+    most = MOST_WITNESSES * len(steps)
+    witnesses = (np.empty(most, kind) for kind in (np.uint32, np.uint8, np.uint64))
+    reasons = Reasons(np.empty(len(steps), np.uint8), np.empty(len(steps), np.uint8), *witnesses)  # type: ignore[arg-type]
+    deriver = Deriver(None, **reasons._asdict())
+    _derive_all(ledger.columns, deriver, pointer(steps), len(steps))
+    return Reasons(*reasons[:2], *(column[: deriver.written].copy() for column in reasons[2:]))  # type: ignore[arg-type]
+
+
+@routine
+def _derive_all(columns: Columns, deriver: Deriver, steps: Pointer[int], count: int) -> None:
+    store = columns.store[0]
+    for at in range(count):
+        entry, first = entry_at(store, columns.reference[steps[at]]), deriver.written
+        deriver.rule[at] = NO_HINT
+        for rule in (ONE_HOT, ONE_COLD, SUCCESSORS):  # a Huffman step has far fewer witnesses
+            if (
+                _by_successors(store, deriver, entry)
+                if rule == SUCCESSORS
+                else _by_huffman(store, deriver, entry, 1 - rule)
+            ):
+                deriver.rule[at] = rule
+                break
+            deriver.written = first
+        deriver.witness_count[at] = deriver.written - first
+
+
+@inline
+def _by_successors(store: Store, deriver: Deriver, entry: Entry) -> bool:
+    if entry.size <= entry.width + 1 or entry.bound == 0:
+        return False
+    describe(deriver.features, words_of(entry), entry.width, 0)
+    for high in range(1, entry.width):
+        for low in range(high):
+            if is_useful(deriver.features, low, high):
+                compare(deriver.searcher.goal.words, words_of(entry), entry.width, low, high)
+                if _witness(store, deriver, entry.width, entry.bound - 1, entry.bound - 1) < entry.bound - 1:
+                    return False
+    return True
+
+
+@inline
+def _by_huffman(store: Store, deriver: Deriver, entry: Entry, value: int) -> bool:
+    first, total, half = deriver.written, 0, huffman_share(entry.bound - 1, entry.bound)
+    for channel in range(entry.width):
+        if has(words_of(entry), extreme(entry.width, channel, value)):
+            prune(deriver.searcher.goal.words, words_of(entry), entry.width, channel, value)
+            bound = _witness(store, deriver, entry.width - 1, entry.bound, 0)
+            deriver.bounds[deriver.written - 1 - first] = bound
+            total += huffman_share(bound, entry.bound)
+    if total <= half:
+        return False
+    for child in range(deriver.written - first):  # a witness that the sum can spare would only keep more steps
+        without = total - huffman_share(deriver.bounds[child], entry.bound) + huffman_share(0, entry.bound)
+        if without > half:
+            total = without
+            _write(deriver, first + child, NO_STEP, 0, 0)
+    return True
+
+
+@inline
+def _write(deriver: Deriver, at: int, step: int, negate: int, permutation: int) -> None:
+    deriver.witness_step[at], deriver.witness_negate[at], deriver.witness_permutation[at] = step, negate, permutation
+
+
+@routine
+def _witness(store: Store, deriver: Deriver, width: int, enough: int, least: int) -> int:
+    """Add a witness for the searcher's goal, and return its bound.
+
+    That is the lowest from `enough` up, or else the highest from there down to `least`, or else the trivial one.
+    """
+    goal, query, found = deriver.searcher.goal, deriver.searcher.query, deriver.searcher.found
+    describe(goal.features, goal.words, width, 0)
+    trivial = int(goal.features.size > width + 1)
+    deriver.written += 1
+    if trivial < enough:
+        begin(query, goal, ANY_STEP)
+        for turn in range(enough, BOUNDS + enough - max(least, trivial + 1)):
+            bound = turn if turn < BOUNDS else enough - 1 - (turn - BOUNDS)
+            if store.views[bucket_of(width, bound)][0].count and find(store, query, goal, bound, found):
+                _write(
+                    deriver, deriver.written - 1, entry_at(store, found.reference).step, found.negate, found.permutation
+                )
+                return bound
+    _write(deriver, deriver.written - 1, NO_STEP, 0, 0)
+    return trivial

@@ -1,0 +1,123 @@
+"""The stages from a bounds file to a certificate: load, prune, derive, emit."""
+
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sortcert.certgen.deriver import derive
+from sortcert.certgen.emitter import batches, in_order, redirect
+from sortcert.certgen.ledger import Ledger
+from sortcert.certgen.pruner import prune, survivor
+from sortcert.formats.bounds import BoundsReader, read_goals
+from sortcert.formats.certificate import write_certificate
+from sortcert.formats.errors import DamagedFile, LimitExceeded, UsageError
+from sortcert.formats.files import StrPath
+from sortcert.formats.steps import Claim, Comparators, Rule, Steps, Witness, pack_permutation, unpack_permutation
+from sortcert.sets.budget import OutOfMemory
+from sortcert.sets.memory import pointer
+
+DERIVE_CHUNK = 512
+
+
+class Progress(NamedTuple):
+    stage: str
+    steps: int
+    fraction: float | None
+
+
+def generate(
+    bounds_path: StrPath,
+    cert_path: StrPath,
+    *,
+    claim_of: tuple[int, Comparators] | None,
+    network: Comparators | None,
+    hints: bool,
+    threads: int,
+    memory: int,
+    progress: Callable[[Progress], None] | None = None,
+) -> int:
+    """Write the minimal certificate for a goal's best bound, or for the file's last goal. Return its step count."""
+    claim = _best_goal(bounds_path, claim_of)._replace(network=network)
+    if claim.root is None:
+        write_certificate(cert_path, claim, 0, [])
+        return 0
+
+    def report(stage: str, total: int, done: int) -> None:
+        if progress is not None:
+            progress(Progress(stage, done, done / total))
+
+    pool = ThreadPoolExecutor(threads)
+    try:
+        ledger = Ledger(claim.root.step + 1, memory, pool)
+        _load(ledger, bounds_path, hints, partial(report, "loading", ledger.step_count))
+        prune(ledger, partial(report, "pruning", ledger.step_count))
+        step, negate, permutation = survivor(
+            ledger.columns, claim.root.step, int(claim.root.negate), _signed(pack_permutation(claim.root.permutation))
+        )
+        _explain_all(ledger, step, bounds_path, partial(report, "deriving", ledger.step_count))
+        order = in_order(ledger, step)
+        root = Witness(len(order) - 1, bool(negate), unpack_permutation(permutation, claim.channels))
+        counted = _counted(batches(ledger, order), partial(report, "writing", len(order)))
+        write_certificate(cert_path, claim._replace(root=root), len(order), counted)
+        return len(order)
+    except MemoryError as error:
+        cause = error if isinstance(error, OutOfMemory) else "has run out of memory"
+        raise LimitExceeded(f"certgen {cause}. {bounds_path} is whole: go on with more memory.") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _signed(word: int) -> int:
+    return word - (word >> 63 << 64)
+
+
+def _best_goal(path: StrPath, claim_of: tuple[int, Comparators] | None) -> Claim:
+    goals = read_goals(path)
+    if goals and claim_of is None:
+        claim_of = goals[-1].channels, goals[-1].prefix
+    goals = [goal for goal in goals if (goal.channels, goal.prefix) == claim_of]
+    if not goals:
+        raise UsageError(f"{path} does not yet prove a bound for this goal. Let the search finish first.")
+    return max(goals, key=lambda goal: goal.lower)
+
+
+def _load(ledger: Ledger, path: StrPath, hints: bool, report: Callable[[int], None]) -> None:
+    """Steps after the root cannot be needed."""
+    loaded = 0
+    for record in BoundsReader(path, hints=hints):
+        if isinstance(record, Steps):
+            [wanted] = record.cut([0, min(record.size, ledger.step_count - loaded)])
+            ledger.add(wanted)
+            loaded += wanted.size
+            report(loaded)
+            if loaded == ledger.step_count:
+                return
+    raise DamagedFile(f"the goal in {path} rests on step {ledger.step_count - 1}, but the file has only {loaded} steps")
+
+
+def _explain_all(ledger: Ledger, root: int, path: StrPath, report: Callable[[int], None]) -> None:
+    """From the root outwards, give every step that is used a reason whose witnesses survive pruning."""
+    seen, queue = np.zeros(ledger.step_count, np.uint8), np.empty(ledger.step_count, np.uint32)
+    seen[root], queue[0], start, end = 1, root, 0, 1
+    while start < end:
+        wave: NDArray[np.uint32] = queue[start:end]
+        bare = np.sort(wave[ledger.rule[wave] == Rule.NO_HINT])
+        chunks = [bare[at : at + DERIVE_CHUNK] for at in range(0, len(bare), DERIVE_CHUNK)]
+        for chunk, reasons in zip(chunks, ledger.pool.map(partial(derive, ledger), chunks), strict=True):
+            if len(failed := chunk[reasons.rule == Rule.NO_HINT]):
+                raise DamagedFile(f"step {failed[0]} of {path} does not follow from the other bounds in it")
+            ledger.explain(chunk, reasons)
+            report(start + int(np.searchsorted(bare, chunk[-1])))
+        start, end = end, end + redirect(ledger.columns, pointer(wave), len(wave), pointer(seen), pointer(queue[end:]))
+
+
+def _counted(steps: Iterator[Steps], report: Callable[[int], None]) -> Iterator[Steps]:
+    done = 0
+    for batch in steps:
+        yield batch
+        done += batch.size
+        report(done)

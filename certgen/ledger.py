@@ -1,0 +1,78 @@
+"""The steps of a bounds file in memory: their sets in a store, and their reasons in columns."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sortcert.formats.steps import NO_STEP, Steps, starts
+from sortcert.sets.budget import Budget
+from sortcert.sets.index import Index
+from sortcert.sets.memory import I64, U8, U32, Pointer, Struct, reserve
+from sortcert.sets.store import Store
+
+MOST_WITNESSES = 120  # of one step: one for each pair of 16 channels
+
+
+class Columns(Struct):
+    """By step, and then by witness."""
+
+    store: Pointer[Store]
+    reference: Pointer[U32]
+    rule: Pointer[U8]
+    witness_count: Pointer[U8]
+    first_witness: Pointer[I64]
+    # The step that takes this one's place, with its set's way into this one's. NO_STEP if nothing subsumes it.
+    subsumer: Pointer[U32]
+    subsumer_negate: Pointer[U8]
+    subsumer_permutation: Pointer[I64]
+    witness_step: Pointer[U32]
+    witness_negate: Pointer[U8]
+    witness_permutation: Pointer[I64]
+
+
+class Reasons(NamedTuple):
+    """The rules and witnesses of some steps, as in `Steps`."""
+
+    rule: NDArray[np.uint8]
+    witness_count: NDArray[np.uint8]
+    witness_step: NDArray[np.uint32]
+    witness_negate: NDArray[np.uint8]
+    witness_permutation: NDArray[np.uint64]
+
+
+class Ledger:
+    def __init__(self, step_count: int, memory: int, pool: ThreadPoolExecutor) -> None:
+        self.pool, self.budget, self.index = pool, Budget(memory), Index(memory)
+        self.step_count = step_count
+        self.width, self.bound, self.rule, self.witness_count = (np.zeros(step_count, np.uint8) for _ in range(4))
+        self.reference = np.zeros(step_count, np.uint32)
+        self.first_witness = np.zeros(step_count, np.int64)
+        self.subsumer = np.full(step_count, NO_STEP, np.uint32)
+        self.subsumer_negate = np.zeros(step_count, np.uint8)
+        self.subsumer_permutation = np.zeros(step_count, np.uint64)
+
+        most = 255 * step_count + 1  # a count is one byte; only what is used takes memory
+        self.witness_step = reserve(4 * most, dense=False).view(np.uint32)
+        self.witness_negate = reserve(most, dense=False)
+        self.witness_permutation = reserve(8 * most, dense=False).view(np.uint64)
+        self._witnesses = 0
+        arrays = {name: getattr(self, name) for name in Columns.__annotations__ if name != "store"}
+        self.columns = Columns(None, store=self.index.store, **arrays)
+
+    def add(self, steps: Steps) -> None:
+        """Take the next steps of the file."""
+        numbers = slice(self.index.store.count, self.index.store.count + steps.size)
+        self.width[numbers], self.bound[numbers] = steps.width, steps.bound
+        self.reference[numbers] = self.index.place(steps.width, steps.bound, steps.sets)
+        self.explain(numbers, Reasons(*(getattr(steps, name) for name in Reasons._fields)))
+
+    def explain(self, numbers: slice | NDArray[np.uint32], reasons: Reasons) -> None:
+        """Set the rules and witnesses of steps that have none."""
+        self.rule[numbers], self.witness_count[numbers] = reasons.rule, reasons.witness_count
+        self.first_witness[numbers] = self._witnesses + starts(reasons.witness_count)[:-1]
+        room = slice(self._witnesses, self._witnesses + len(reasons.witness_step))
+        self.witness_step[room], self.witness_negate[room], self.witness_permutation[room] = reasons[2:]
+        self._witnesses = room.stop
+        self.budget.check()

@@ -1,0 +1,193 @@
+"""The depth-first search for a proof that a set needs some number of comparators.
+
+Every thread walks the same tree from the root. A thread marks the goals that it expands. Another that comes to a goal
+marked a moment ago does the goal's siblings first; if the mark is old, the goal is a large one and it joins in. So the
+threads stay close together, and steps are proved in nearly the order that makes the most of subsumption.
+"""
+
+from typing import Annotated
+
+from sortcert.search.frames import (
+    ABSENT,
+    DEFERRED,
+    DESCEND,
+    HUFFMAN,
+    NEW,
+    POLITE,
+    PROBE,
+    PROVED,
+    RECORD,
+    REFUTED,
+    STUCK,
+    Frame,
+    Worker,
+)
+from sortcert.search.greedy import greedy_size
+from sortcert.search.huffman import advance_huffman, list_pruned
+from sortcert.search.memo import forget, recall, remember
+from sortcert.search.outbox import Outbox, post
+from sortcert.search.successors import advance_successors, list_successors
+from sortcert.sets.bitmaps import identity
+from sortcert.sets.features import describe, fingerprint
+from sortcert.sets.jit import inline, routine
+from sortcert.sets.lookup import ANY_STEP, begin, find, fits_goal
+from sortcert.sets.machine import follow_acquire
+from sortcert.sets.memory import I64, Pointer, Struct
+from sortcert.sets.store import (
+    BOUNDS,
+    NOTHING,
+    append_to_tail,
+    bucket_of,
+    draft_entry,
+    lock,
+    place_entry,
+    unlock,
+)
+
+MARKS = 1 << 14
+# Why `run` returns. To tend means the bucket `worker.tended`, and the outbox if it is full.
+FINISHED, PAUSED, TEND = range(3)
+
+
+class Team(Struct):
+    """What the threads share, beside the store and the memo."""
+
+    outbox: Annotated[Pointer[Pointer[Outbox]], 1]
+    patience: I64  # a mark is old once this many steps have been stored since; 0 for a single thread
+    marks: Annotated[Pointer[I64], 2 * MARKS]  # a goal's fingerprint plus its bound, and the step count at the time
+
+
+@routine
+def run(worker: Worker, team: Team, turns: int) -> int:
+    """Work for a number of turns, or until the root has its outcome or the store needs tending."""
+    for _ in range(turns):
+        frame, above = worker.frames[worker.depth], worker.frames[worker.depth + 1]
+        if frame.stage == NEW:
+            outcome = _enter(worker, team, frame, above)
+        elif frame.stage == RECORD:
+            outcome = PROVED
+        elif team.patience and _settled_by_others(worker, frame):
+            frame.stage, outcome = NEW, frame.outcome
+        elif frame.stage == HUFFMAN:
+            outcome = advance_huffman(worker, frame, above)
+        else:
+            outcome = advance_successors(worker, frame, above)
+
+        if outcome == STUCK:
+            if frame.stage == HUFFMAN:
+                list_successors(worker, frame)
+            frame.stage += 1
+            continue
+        if outcome == DESCEND:
+            worker.depth += 1
+            above.stage = NEW
+            continue
+
+        full = False
+        if frame.stage != NEW:
+            if outcome == PROVED:
+                frame.stage = RECORD
+                worker.tended = bucket_of(frame.width, frame.bound)
+                if not follow_acquire(worker.store[0].views + worker.tended)[0].count:
+                    return TEND
+                full = _record(worker, team, frame)
+            remember(worker.memo[0], frame.facts)
+            _mark(team, frame)[0] = 0
+        frame.outcome = outcome
+        worker.depth -= 1
+        if full:
+            return TEND
+        if worker.depth < 0:
+            return FINISHED
+    if team.patience:
+        _drop_settled(worker)
+    return PAUSED
+
+
+@inline
+def _mark(team: Team, frame: Frame) -> Pointer[int]:
+    return team.marks + 2 * (frame.facts.fingerprint + frame.bound & MARKS - 1)
+
+
+@inline
+def _enter(worker: Worker, team: Team, frame: Frame, above: Frame) -> int:
+    """Settle a goal by what is known. If that is not enough, list its pruned sets and return STUCK."""
+    goal, facts, bound, store = frame.goal, frame.facts, frame.bound, worker.store[0]
+    frame.witness.reference = NOTHING
+    if not frame.probed:
+        forget(facts)
+        if bound <= int(frame.size > frame.width + 1):
+            return PROVED
+        if frame.size <= frame.width + 1:
+            facts.upper = 0
+            return REFUTED
+        describe(goal.features, goal.words, frame.width, 0)
+        facts.fingerprint = fingerprint(goal.features, goal.words)
+    if _settled_by_others(worker, frame):
+        return frame.outcome
+
+    if not frame.probed:
+        begin(worker.query, goal, ANY_STEP)
+        # Higher bounds almost never add a hit. But a whole cube's is what a run for fewer channels leaves behind.
+        for stored in range(bound, BOUNDS if frame.size == 1 << frame.width else bound + 1):
+            if find(store, worker.query, goal, stored, frame.witness):
+                facts.reference, facts.lower = frame.witness.reference, stored
+                remember(worker.memo[0], facts)
+                return PROVED
+    if frame.manner == PROBE:
+        return ABSENT
+
+    if not facts.greedy:
+        facts.upper = min(facts.upper, greedy_size(worker.greedy, goal.words, frame.width, frame.size))
+        facts.greedy = 1
+        if facts.upper < bound:
+            remember(worker.memo[0], facts)
+            return REFUTED
+
+    mark = _mark(team, frame)
+    if mark[0] != facts.fingerprint + bound:
+        mark[0], mark[1] = facts.fingerprint + bound, store.count
+    elif frame.manner == POLITE and store.count - mark[1] < team.patience:
+        return DEFERRED
+    list_pruned(worker, frame, above)
+    return STUCK
+
+
+@routine
+def _settled_by_others(worker: Worker, frame: Frame) -> bool:
+    """Whether the memo has the frame's outcome, from another thread or from a similar set."""
+    facts = frame.facts
+    recall(worker.memo[0], facts)
+    if facts.upper < frame.bound:
+        frame.outcome = REFUTED
+        return True
+    if facts.lower >= frame.bound:
+        frame.outcome, worker.query.before = PROVED, ANY_STEP
+        for negate in range(2):
+            if fits_goal(worker.store[0], worker.query, facts.reference, negate, frame.goal, frame.witness):
+                return True
+    return False
+
+
+@inline
+def _drop_settled(worker: Worker) -> None:
+    """Go back to the lowest frame that another thread has finished."""
+    for depth in range(worker.depth):
+        if _settled_by_others(worker, worker.frames[depth]):
+            worker.depth = depth
+            return
+
+
+@inline
+def _record(worker: Worker, team: Team, frame: Frame) -> bool:
+    """Store the finished step as the frame's witness. Say whether its bucket's tail or the outbox is now full."""
+    store, step = worker.store[0], worker.step
+    draft_entry(worker.draft, step.core, frame.width)
+    lock(store)
+    reference = place_entry(store, worker.draft, step.core, frame.bound)
+    full = post(team.outbox[0][0], store, step, frame.width, frame.bound)
+    full |= append_to_tail(store, worker.draft, reference)
+    unlock(store)
+    frame.witness.reference, frame.witness.negate, frame.witness.permutation = reference, 0, identity(frame.width)
+    frame.facts.reference, frame.facts.lower = reference, frame.bound
+    return full

@@ -1,0 +1,80 @@
+"""The explicit stack of the search. A frame asks whether its set needs `bound` comparators."""
+
+from typing import Annotated
+
+from sortcert.search.greedy import Greedy
+from sortcert.search.memo import Facts, Memo
+from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS
+from sortcert.sets.lookup import Query, Witness
+from sortcert.sets.matcher import Goal
+from sortcert.sets.memory import I64, U8, Pointer, Struct
+from sortcert.sets.store import Draft, Store
+
+MAX_CHILDREN = MAX_WIDTH * (MAX_WIDTH - 1) // 2
+MAX_DEPTH = 256 + MAX_WIDTH  # each frame lowers the bound or the width
+PLAN_STATES = 34
+
+# What a frame is doing.
+NEW, HUFFMAN, SUCCESSORS, RECORD = range(4)
+# How a frame ended, or why a rule hands control back. A probe that finds nothing is ABSENT.
+PROVED, REFUTED, ABSENT, DEFERRED, DESCEND, STUCK = range(6)
+# What a frame may do. If it is polite, it leaves a goal that another thread has just begun. A probe only looks it up.
+INSIST, POLITE, PROBE = range(3)
+
+
+class Child(Struct):
+    """A successor, or a pruned set."""
+
+    witness: Witness
+    facts: Facts
+    low: I64  # the comparator; or for a pruned set, the value and the channel
+    high: I64
+    size: I64
+    proved: I64  # the bound that the witness gives
+    target: I64
+    absent: I64  # the least bound for which a probe found nothing
+    deferred: I64
+
+
+class Frame(Struct):
+    goal: Goal
+    facts: Facts
+    witness: Witness  # the answer, if it is PROVED
+    width: I64
+    size: I64
+    bound: I64
+    manner: I64
+    probed: I64  # 1 if a probe has just found nothing for this set and bound
+    stage: I64
+    outcome: I64
+    current: I64  # the child that the frame above is working on, or -1
+    count: I64
+    unique: I64  # 1 if there is one child, which has exactly the set's size
+    done: I64
+    children: Annotated[Pointer[Child], MAX_CHILDREN]
+    order: Annotated[Pointer[U8], MAX_CHILDREN]
+
+
+class Step(Struct):
+    """A step that is ready to be stored."""
+
+    core: Annotated[Pointer[I64], MAX_WORDS]  # the vectors of the goal that the witnesses rest on
+    rule: I64
+    count: I64
+    witnesses: Annotated[Pointer[Witness], MAX_CHILDREN]
+
+
+class Worker(Struct):
+    """One thread's state."""
+
+    store: Pointer[Store]
+    memo: Pointer[Memo]
+    frames: Pointer[Frame]
+    depth: I64
+    tended: I64  # the bucket that the last step went to
+    step: Step
+    draft: Draft
+    greedy: Greedy
+    images: Annotated[Pointer[I64], MAX_CHILDREN * MAX_WORDS]
+    costs: Annotated[Pointer[I64], (MAX_WIDTH + 1) * PLAN_STATES]
+    query: Query

@@ -1,0 +1,157 @@
+"""The Huffman rule: a set needs k comparators if the sum of 2^bound over its pruned sets is more than 2^(k-1).
+
+The children are the sets pruned at a one-hot vector (value 1) and at a one-cold vector (value 0). Each value is a
+side, and either side's sum will do.
+"""
+
+from sortcert.formats.steps import Rule
+from sortcert.search.frames import (
+    ABSENT,
+    DEFERRED,
+    DESCEND,
+    INSIST,
+    POLITE,
+    PROBE,
+    PROVED,
+    REFUTED,
+    STUCK,
+    Child,
+    Frame,
+    Worker,
+)
+from sortcert.search.greedy import greedy_size
+from sortcert.search.memo import UNKNOWN, expect, forget, recall, remember
+from sortcert.search.plans import NEVER, cost_of, plan
+from sortcert.search.witnesses import keep, needed_by, take
+from sortcert.sets.bitmaps import Bitmap, add, extreme, has, huffman_share, keep_interior, prune, unprune, word_count
+from sortcert.sets.features import describe, fingerprint
+from sortcert.sets.jit import routine
+from sortcert.sets.store import NOTHING
+
+ONE_HOT, ONE_COLD = int(Rule.HUFFMAN_ONE_HOT), int(Rule.HUFFMAN_ONE_COLD)
+
+
+@routine
+def _pruned(result: Bitmap, frame: Frame, child: Child) -> int:
+    prune(result, frame.goal.words, frame.width, child.high, child.low)
+    return keep_interior(result, frame.width - 1)
+
+
+@routine
+def list_pruned(worker: Worker, frame: Frame, above: Frame) -> None:
+    """List the children with what is known of them. A unique prunable channel loses nothing, and is the only one."""
+    count = frame.unique = 0
+    for value in (1, 0):
+        first = count
+        for channel in range(frame.width):
+            if has(frame.goal.words, extreme(frame.width, channel, value)):
+                frame.children[count].low, frame.children[count].high = value, channel
+                count += 1
+        if count == first + 1:
+            frame.children[0].low, frame.children[0].high = value, frame.children[first].high
+            count = frame.unique = 1
+            break
+    frame.count, frame.current, frame.done = count, -1, 0
+
+    length = word_count(frame.width - 1)
+    for number in range(count):
+        child, words = frame.children[number], worker.images + length * number
+        child.proved, child.deferred, child.absent, child.witness.reference = 0, 0, UNKNOWN, NOTHING
+        forget(child.facts)
+        if not frame.unique:
+            child.size = _pruned(words, frame, child)
+            describe(above.goal.features, words, frame.width - 1, 0)
+            child.facts.fingerprint = fingerprint(above.goal.features, words)
+            expect(worker.memo[0], child.facts.fingerprint)
+    for number in range(0 if frame.unique else count):
+        child = frame.children[number]
+        recall(worker.memo[0], child.facts)
+        if not child.facts.greedy:
+            size = greedy_size(worker.greedy, worker.images + length * number, frame.width - 1, child.size)
+            child.facts.upper, child.facts.greedy = min(child.facts.upper, size), 1
+            remember(worker.memo[0], child.facts)
+
+
+@routine
+def advance_huffman(worker: Worker, frame: Frame, above: Frame) -> int:
+    """Take in what `above` found, plan again, and set it the cheapest child that the plan still needs."""
+    if frame.current >= 0:
+        child = frame.children[frame.current]
+        if above.outcome == PROVED:
+            take(child, above, worker.store[0])
+            frame.done += 1
+        elif above.outcome == ABSENT:
+            child.absent = above.bound
+        elif above.outcome == DEFERRED:
+            child.deferred = 1
+        elif frame.unique:
+            frame.facts.upper = min(frame.facts.upper, above.facts.upper)
+            return REFUTED
+        else:
+            child.facts.upper = above.facts.upper
+
+    if frame.unique:
+        value, frame.children[0].target = frame.children[0].low, frame.bound
+    else:
+        value = plan(worker, frame)
+        if value < 0:
+            return STUCK
+
+    # Probes come first, since each may change the plan for the price of one look-up.
+    best, best_rank = -1, NEVER
+    for number in range(frame.count):
+        child = frame.children[number]
+        if child.low == value and child.target > child.proved:
+            rank = 0 if frame.unique else cost_of(child, child.target, frame.bound) | child.deferred << 59
+            rank |= (child.target >= child.absent) << 58
+            if rank < best_rank:
+                best, best_rank = number, rank
+    if best < 0:
+        _conclude(worker, frame, value)
+        return PROVED
+
+    child = frame.children[best]
+    above.probed = best == frame.current and above.outcome == ABSENT and above.bound == child.target
+    if not above.probed:
+        above.size = _pruned(above.goal.words, frame, child)
+    frame.current, above.width, above.bound = best, frame.width - 1, child.target
+    if frame.unique or child.deferred:
+        above.manner = INSIST
+    else:
+        above.manner = PROBE if child.target < child.absent else POLITE
+    return DESCEND
+
+
+@routine
+def _conclude(worker: Worker, frame: Frame, value: int) -> None:
+    """Cut the set down to the children that the sum cannot spare, and those to what their witnesses rest on."""
+    step, width, bound = worker.step, frame.width, frame.bound
+    half, total = huffman_share(bound - 1, bound), 0
+    for number in range(frame.count):
+        if frame.children[number].low == value:
+            total += huffman_share(frame.children[number].proved, bound)
+    dropped = 0
+    for weakest in range(bound + 1):
+        for number in range(frame.count):
+            child = frame.children[number]
+            if child.low != value or dropped >> number & 1 or min(child.proved, bound) != weakest:
+                continue
+            rest = total - huffman_share(weakest, bound)
+            if rest > half:
+                total, dropped = rest, dropped | 1 << number
+            elif rest == half:  # its vector alone tips the sum
+                total, child.proved, child.witness.reference = rest + huffman_share(0, bound), 0, NOTHING
+
+    for at in range(word_count(width)):
+        step.core[at] = 0
+    step.rule, step.count = ONE_HOT if value else ONE_COLD, 0
+    for number in range(frame.count):
+        child = frame.children[number]
+        if child.low == value and not dropped >> number & 1:
+            add(step.core, extreme(width, child.high, value))
+            keep(step, child)
+            if child.proved:
+                if child.witness.reference == NOTHING:
+                    _pruned(worker.images, frame, child)
+                needed_by(worker.images, child, width - 1, worker.store[0])
+                unprune(step.core, worker.images, width, child.high, value)

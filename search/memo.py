@@ -1,0 +1,90 @@
+"""A lossy table of what is known about the sets met so far, by fingerprint, shared by all threads without locks.
+
+A slot is two words: the facts, and the fingerprint xored with them, so that a torn slot matches nothing. A lower
+bound found here names a stored set and counts only once the matcher confirms it. An upper bound is believed.
+"""
+
+from sortcert.sets.jit import inline, routine
+from sortcert.sets.machine import prefetch
+from sortcert.sets.memory import I64, Pointer, Struct
+from sortcert.sets.store import NOTHING
+
+LINE_WORDS = 8  # four slots
+UNKNOWN = 255  # the upper bound of a set that no network has been found for
+
+
+class Memo(Struct):
+    table: Pointer[I64]
+    lines: I64  # a power of two
+
+
+class Facts(Struct):
+    """What is known about one set."""
+
+    fingerprint: I64
+    reference: I64  # a stored set that subsumes it
+    lower: I64  # that set's bound
+    upper: I64
+    greedy: I64  # 1 once the greedy network is in `upper`
+
+
+@inline
+def _line(memo: Memo, fingerprint: int) -> Pointer[int]:
+    return memo.table + LINE_WORDS * (fingerprint & (memo.lines - 1))
+
+
+@inline
+def expect(memo: Memo, fingerprint: int) -> None:
+    """Start to fetch what `recall` will read."""
+    prefetch(_line(memo, fingerprint))
+
+
+@inline
+def forget(facts: Facts) -> None:
+    facts.reference, facts.lower, facts.upper, facts.greedy = NOTHING, 0, UNKNOWN, 0
+
+
+@routine
+def recall(memo: Memo, facts: Facts) -> int:
+    """Add what the table knows to the facts. Return the word at which their slot starts in its line, or -1."""
+    line = _line(memo, facts.fingerprint)
+    for at in range(0, LINE_WORDS, 2):
+        known = line[at]
+        if known and line[at + 1] ^ known == facts.fingerprint:
+            if known >> 32 & 255 > facts.lower:
+                facts.reference, facts.lower = known & 0xFFFF_FFFF, known >> 32 & 255
+            facts.upper = min(facts.upper, known >> 40 & 255)
+            facts.greedy |= known >> 48 & 1
+            return at
+    return -1
+
+
+@routine
+def remember(memo: Memo, facts: Facts) -> None:
+    """Merge the facts into the table. A new set pushes the oldest one out of its line."""
+    line, at = _line(memo, facts.fingerprint), recall(memo, facts)
+    if at < 0:
+        at = 0
+        for word in range(LINE_WORDS - 1, 1, -1):
+            line[word] = line[word - 2]
+    known = facts.reference | facts.lower << 32 | facts.upper << 40 | facts.greedy << 48 | 1 << 49
+    line[at], line[at + 1] = known, known ^ facts.fingerprint
+
+
+@routine
+def double(memo: Memo) -> None:
+    """Split every line in two. Other threads may go on meanwhile, and at worst miss or lose some facts."""
+    lines = memo.lines
+    memo.lines = 2 * lines
+    for number in range(lines):
+        stays, moves = memo.table + LINE_WORDS * number, memo.table + LINE_WORDS * (lines + number)
+        kept = moved = 0
+        for at in range(0, LINE_WORDS, 2):
+            known, check = stays[at], stays[at + 1]
+            stays[at] = stays[at + 1] = 0
+            if (known ^ check) & lines:
+                moves[moved], moves[moved + 1] = known, check
+                moved += 2
+            else:
+                stays[kept], stays[kept + 1] = known, check
+                kept += 2

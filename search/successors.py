@@ -1,0 +1,105 @@
+"""The successors rule: a set needs k comparators if, after any useful comparator, it still needs k - 1."""
+
+from sortcert.formats.steps import Rule
+from sortcert.search.frames import DEFERRED, DESCEND, INSIST, POLITE, PROVED, REFUTED, Child, Frame, Worker
+from sortcert.search.witnesses import keep, needed_by, take
+from sortcert.sets.bitmaps import (
+    Bitmap,
+    bit_step,
+    compare,
+    ones_on,
+    size_of,
+    word_count,
+    word_step,
+)
+from sortcert.sets.features import describe, is_useful
+from sortcert.sets.jit import inline, routine
+from sortcert.sets.machine import rotate_left
+
+RULE = int(Rule.SUCCESSORS)
+
+
+@routine
+def list_successors(worker: Worker, frame: Frame) -> None:
+    """Order them from small to large: a small one is the likeliest to be refuted, and else to subsume the others."""
+    count = 0
+    for high in range(1, frame.width):
+        for low in range(high):
+            if is_useful(frame.goal.features, low, high):
+                child = frame.children[count]
+                child.low, child.high, child.proved, child.deferred = low, high, 0, 0
+                child.size = compare(worker.images, frame.goal.words, frame.width, low, high)
+                at = count
+                while at and frame.children[frame.order[at - 1]].size > child.size:
+                    frame.order[at] = frame.order[at - 1]
+                    at -= 1
+                frame.order[at] = count
+                count += 1
+    frame.count, frame.current, frame.done = count, -1, 0
+
+
+@routine
+def advance_successors(worker: Worker, frame: Frame, above: Frame) -> int:
+    """Take in what `above` found, and set it the next successor. Deferred ones come last."""
+    if frame.current >= 0:
+        child = frame.children[frame.current]
+        if above.outcome == REFUTED:
+            frame.facts.upper = min(frame.facts.upper, above.facts.upper + 1)
+            return REFUTED
+        if above.outcome == DEFERRED:
+            child.deferred = 1
+        else:
+            take(child, above, worker.store[0])
+            frame.done += 1
+    for deferred in range(2):
+        for at in range(0 if deferred else frame.done, frame.count):
+            child = frame.children[frame.order[at]]
+            if not child.proved and child.deferred == deferred:
+                frame.current = frame.order[at]
+                compare(above.goal.words, frame.goal.words, frame.width, child.low, child.high)
+                above.width, above.size, above.bound = frame.width, child.size, frame.bound - 1
+                above.manner, above.probed = INSIST if deferred else POLITE, 0
+                return DESCEND
+    _conclude(worker, frame)
+    return PROVED
+
+
+@routine
+def _conclude(worker: Worker, frame: Frame) -> None:
+    """Cut the set down to one preimage of each vector that a witness rests on: first the forced ones."""
+    step, width, length = worker.step, frame.width, word_count(frame.width)
+    for at in range(length):
+        step.core[at] = 0
+    for forced in (True, False):
+        for number in range(frame.count):
+            child = frame.children[number]
+            needed = worker.images + length * number
+            if forced:
+                compare(needed, frame.goal.words, width, child.low, child.high)
+                needed_by(needed, child, width, worker.store[0])
+            _add_preimages(step.core, frame, child, needed, forced)
+    if size_of(step.core, width) <= width + 1:  # the rule wants more vectors than that
+        for at in range(length):
+            step.core[at] = frame.goal.words[at]
+
+    describe(worker.draft.features, step.core, width, 0)
+    step.rule, step.count = RULE, 0
+    for number in range(frame.count):
+        child = frame.children[number]
+        if is_useful(worker.draft.features, child.low, child.high):
+            keep(step, child)
+
+
+@inline
+def _add_preimages(core: Bitmap, frame: Frame, child: Child, needed: Bitmap, forced: bool) -> None:
+    """A vector with 01 on the comparator's channels may have come from itself or from its twin with 10."""
+    across, distance = word_step(child.low) | word_step(child.high), bit_step(child.high) - bit_step(child.low)
+    for at in range(word_count(frame.width)):
+        twinned = (
+            ones_on(child.high, at) & ~ones_on(child.low, at) & rotate_left(frame.goal.words[at ^ across], distance)
+        )
+        if forced:
+            core[at] |= needed[at] & ~twinned
+            core[at ^ across] |= rotate_left(needed[at] & ~frame.goal.words[at], -distance)
+        else:
+            core[at] |= needed[at] & twinned & ~rotate_left(core[at ^ across], distance)

@@ -1,0 +1,199 @@
+"""Owns a store's memory, and keeps its runs few and its key bytes well chosen while threads search it."""
+
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS, byte_count
+from sortcert.sets.jit import routine
+from sortcert.sets.machine import copy_bytes
+from sortcert.sets.memory import Pointer, allocate, pointer, reserve
+from sortcert.sets.runs import Segment, build_run
+from sortcert.sets.selection import choose_selection, first_selection, short_keys
+from sortcert.sets.store import (
+    BOUNDS,
+    GRAIN,
+    SHORT_BYTES,
+    TAIL_SIZE,
+    Draft,
+    Store,
+    View,
+    draft_entry,
+    lock,
+    place_entry,
+    publish,
+    unlock,
+)
+
+ARENA_BYTES = GRAIN << 32  # all that a reference can name
+SLACK_BYTES = 1 << 30  # a run is stopped for lack of memory long before it has filled this much more
+MERGE_RATIO = 8  # a run is merged with the newer ones once it is no more than this many times their size
+RECHOOSE_RATIO = 4  # key bytes are chosen again each time a bucket has grown this much
+
+References = NDArray[np.uint32]
+Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+
+class Era:
+    """Holding an era keeps alive all that is retired from then on, so a reader holds one while it is in a kernel."""
+
+    def __init__(self) -> None:
+        self.retired: object = None
+        self.next: Era | None = None
+
+
+class Bucket:
+    def __init__(self, width: int) -> None:
+        self.selection = first_selection(width)
+        self.chosen_at = 0  # the size at which the selection was made
+        self.segments: list[Segment] = []  # the tail, and then the others, newest first
+        self.view = View()
+
+    def references(self) -> References:
+        return np.concatenate([np.empty(0, np.uint32), *(each.references[: each.count] for each in self.segments)])
+
+
+class Index:
+    """A store for `writers` threads that add at most one set between two calls of `tend`, once a tail is full."""
+
+    def __init__(self, memory: int, writers: int = 1) -> None:
+        self._arena = reserve(min(memory + SLACK_BYTES, ARENA_BYTES), dense=True)
+        self.store = Store(arena=self._arena, used=1)
+        self.era = Era()
+        self._writers = writers
+        self._buckets: dict[tuple[int, int], Bucket] = {}
+        self._lock = threading.Lock()
+        self._empty = View()
+        self._views = self.store.views.view((MAX_WIDTH + 1) * BOUNDS)
+        self._views[:] = self._empty.address
+
+    def references(self) -> References:
+        """All that look-ups can find, with similar sets near each other."""
+        return np.concatenate([self._buckets[name].references() for name in sorted(self._buckets)])
+
+    def steps_of(self, references: NDArray[np.integer]) -> NDArray[np.uint32]:
+        """The step numbers of stored sets."""
+        return self._arena.view(np.uint32)[references.astype(np.int64) * (GRAIN // 4)]
+
+    def place(self, widths: NDArray[np.uint8], bounds: NDArray[np.uint8], sets: NDArray[np.uint8]) -> References:
+        """Store sets, given as in a file, as the next steps. Look-ups find them only after `include`."""
+        references, words = np.empty(len(widths), np.uint32), np.empty(MAX_WORDS, np.int64)
+        columns = map(pointer, (widths, bounds, sets, words, references))
+        _place_all(self.store, Draft(), len(widths), *columns)
+        return references
+
+    def include(
+        self, widths: NDArray[np.uint8], bounds: NDArray[np.uint8], references: References, mapper: Mapper = map
+    ) -> None:
+        """Let look-ups find placed sets. `mapper` may spread the buckets over threads; the result is the same."""
+        groups = split_by_bucket(widths, bounds, references)
+
+        def include_group(name: tuple[int, int]) -> None:
+            with self._lock:
+                bucket = self._open(name)
+                segment = Segment(bucket.selection, 0)
+                segment.references, segment.merging = groups[name], True
+                parts = self._claim(bucket, [segment], len(groups[name]))
+            self._merge(name, parts, groups.get((name[0], name[1] + 1)))
+
+        list(mapper(include_group, sorted(groups, key=lambda name: -len(groups[name]))))
+
+    def tend(self, width: int, bound: int) -> None:
+        """Give a bucket a tail with room, and merge the full one into its runs."""
+        with self._lock:
+            bucket = self._open((width, bound))
+            full = bucket.segments[0]
+            if full.count < TAIL_SIZE:
+                return
+            self._show((width, bound), [self._tail(bucket), *bucket.segments])
+            full.references = full.references[: full.count]
+            parts = self._claim(bucket, [], 0)
+        self._merge((width, bound), parts, None)
+
+    def _open(self, name: tuple[int, int]) -> Bucket:
+        if name not in self._buckets:
+            self._buckets[name] = Bucket(name[0])
+            self._show(name, [self._tail(self._buckets[name])])
+        return self._buckets[name]
+
+    def _tail(self, bucket: Bucket) -> Segment:
+        return Segment(bucket.selection, TAIL_SIZE + self._writers)
+
+    def _claim(self, bucket: Bucket, parts: list[Segment], size: int) -> list[Segment]:
+        """Take as many of the newest closed runs as are due for a merge, up to one that another thread is merging."""
+        for segment in bucket.segments[1:]:
+            if segment.merging or (size and segment.count > MERGE_RATIO * size):
+                break
+            segment.merging = True
+            parts.append(segment)
+            size += segment.count
+        return parts
+
+    def _merge(self, name: tuple[int, int], parts: list[Segment], above: References | None) -> None:
+        bucket, references = self._buckets[name], np.concatenate([part.references for part in parts])
+        selection = bucket.selection
+        if len(references) >= max(TAIL_SIZE, RECHOOSE_RATIO * bucket.chosen_at):
+            if above is None:
+                above = self._buckets.get((name[0], name[1] + 1), Bucket(0)).references()
+            selection = choose_selection(self.store, name[0], references, above)
+            bucket.selection, bucket.chosen_at = selection, len(references)
+
+        keys, start = allocate(len(references) * SHORT_BYTES).reshape(-1, SHORT_BYTES), 0
+        for part in parts:
+            share = keys[start : start + len(part.references)]
+            if part.selection is selection and part.count:
+                share[:] = part.keys[: part.count]
+            else:
+                short_keys(self.store, selection, part.references, share)
+            start += len(share)
+        merged = build_run(selection, keys, references)
+
+        with self._lock:
+            at = next((at for at, segment in enumerate(bucket.segments) if segment in parts), 1)
+            others = [segment for segment in bucket.segments if segment not in parts]
+            self._show(name, [*others[:at], merged, *others[at:]])
+
+    def _show(self, name: tuple[int, int], segments: list[Segment]) -> None:
+        bucket = self._buckets[name]
+        view = View(count=len(segments), runs=np.array([segment.run.address for segment in segments], np.int64))
+        publish(self.store, pointer(self._views[name[0] * BOUNDS + name[1] :]), view.address)
+        self.era.retired, bucket.view, bucket.segments = (bucket.view, bucket.segments), view, segments
+        self.era.next = self.era = Era()
+
+
+def split_by_bucket(
+    widths: NDArray[np.uint8], bounds: NDArray[np.uint8], values: NDArray[Any]
+) -> dict[tuple[int, int], NDArray[Any]]:
+    """The values of each width and bound, in their order."""
+    names = widths.astype(np.uint16) * BOUNDS + bounds
+    sizes = np.bincount(names)
+    present = np.flatnonzero(sizes)
+    groups = np.split(values[np.argsort(names, kind="stable")], np.cumsum(sizes[present])[:-1])
+    return {divmod(int(name), BOUNDS): group for name, group in zip(present, groups, strict=False)}
+
+
+@routine
+def _place_all(
+    store: Store,
+    draft: Draft,
+    count: int,
+    widths: Pointer[int],
+    bounds: Pointer[int],
+    sets: Pointer[int],
+    words: Pointer[int],
+    references: Pointer[int],
+) -> None:
+    for at in range(count):
+        width = widths[at]
+        words[0] = 0
+        copy_bytes(words, sets, byte_count(width))
+        if width < 3:
+            words[0] &= (1 << (1 << width)) - 1
+        sets = sets + byte_count(width)
+        draft_entry(draft, words, width)
+        lock(store)
+        references[at] = place_entry(store, draft, words, bounds[at])
+        unlock(store)

@@ -1,5 +1,6 @@
 """The `sortcert` command: it loads only the subcommand that is asked for, and turns every failure into one line."""
 
+import gc
 import os
 import sys
 import traceback
@@ -84,7 +85,11 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses it, and its idle threads spin at start-up
-    sys.exit(run(sys.argv[1:]))
+    # Loading numba makes so many objects that looking among them for garbage, then and at exit, takes half a second.
+    gc.set_threshold(100_000)
+    exit_code = run(sys.argv[1:])
+    gc.freeze()
+    sys.exit(exit_code)
 
 
 def _caused_by_interrupt(error: BaseException | None) -> bool:

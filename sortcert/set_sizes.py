@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence, Set
 
 from sortcert.formats.errors import UsageError
 from sortcert.formats.limits import MAX_WIDTH
+from sortcert.machine import default_memory, default_threads
 from sortcert.networks.network import whole_number
 
 Vector = int | str | Sequence[int]
@@ -38,7 +39,7 @@ def min_size(vectors: Iterable[Vector], channels: int) -> int:
 
     from sortcert.search import exact_size
 
-    return exact_size(sorted(numbers), channels)
+    return exact_size(sorted(numbers), channels, threads=default_threads(), memory=default_memory())
 
 
 def _number(vector: Vector, channels: int) -> int:

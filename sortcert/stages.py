@@ -4,6 +4,7 @@ import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 
 from numba.core import event
@@ -18,6 +19,8 @@ from sortcert.networks.finder import Finder
 from sortcert.networks.rewriting import in_layers, untangle
 from sortcert.progress import ReportProgress
 from sortcert.workspace import proved_bound
+
+WORTH_COLLECTING = 1 << 29  # bytes. A full collection takes a tenth of a second, which small runs would notice
 
 
 @dataclass
@@ -37,7 +40,8 @@ class Run:
             yield
         if not quiet:
             self.say(str(self.stages[-1]))
-        gc.collect(1)  # a stage's arrays must be gone before the next one counts on the memory
+        if self.stages[-1].peak_bytes > min(WORTH_COLLECTING, self.memory // 4):
+            gc.collect()  # a stage's arrays must be gone before the next one counts on the memory
 
     def forward(self, report: search.Progress) -> None:
         self.progress(report.stage, report.steps, round(report.steps / report.fraction) if report.fraction else None)
@@ -79,6 +83,7 @@ def prove(bounds: Path, goal: Goal, finder: Finder, run: Run) -> int:
     if lower is not None and settles(lower, goal, finder):
         run.say(f"search: already finished in {bounds}")
         return lower
+    widest = cache(lambda: Finder(search.goals.WIDEST_SEARCH, ()))
     with run.stage("search"):
         return search.prove_bounds(
             bounds,
@@ -86,9 +91,11 @@ def prove(bounds: Path, goal: Goal, finder: Finder, run: Run) -> int:
             goal.prefix,
             at_least=goal.at_least,
             upper=lambda size: _upper(goal, finder, size),
+            upper_of_widest=lambda size: widest().reach(size, quick=True),
             threads=run.threads,
             memory=run.memory,
             progress=run.forward,
+            say=run.say,
         )
 
 
@@ -97,7 +104,9 @@ def shortest_completion(lower: int, goal: Goal, finder: Finder, run: Run) -> Com
     if len(finder.best) > lower:
         with run.stage("network"):
             if finder.reach(lower) > lower and goal.is_exact:
-                found = search.find_completion(goal.channels, goal.prefix, lower)
+                found = search.find_completion(
+                    goal.channels, goal.prefix, lower, threads=run.threads, memory=run.memory
+                )
                 finder.offer(untangle(tuple(found)))
     return in_layers(finder.best)
 

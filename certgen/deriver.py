@@ -11,9 +11,9 @@ from sortcert.formats.steps import NO_STEP, Rule
 from sortcert.sets.bitmaps import MAX_WIDTH, compare, extreme, has, huffman_share, prune
 from sortcert.sets.features import Features, describe, is_useful
 from sortcert.sets.jit import inline, routine
-from sortcert.sets.lookup import ANY_STEP, begin, find
+from sortcert.sets.lookup import begin, find
 from sortcert.sets.memory import I64, U8, U32, Pointer, Struct, pointer
-from sortcert.sets.store import BOUNDS, Entry, Store, bucket_of, entry_at, words_of
+from sortcert.sets.store import ANY_STEP, BOUNDS, Entry, Store, bucket_of, entry_at, words_of
 
 ONE_HOT, ONE_COLD, SUCCESSORS, NO_HINT = map(int, Rule)
 
@@ -107,7 +107,7 @@ def _witness(store: Store, deriver: Deriver, width: int, enough: int, least: int
     trivial = int(goal.features.size > width + 1)
     deriver.written += 1
     if trivial < enough:
-        begin(query, goal, ANY_STEP)
+        begin(query, goal, 0, ANY_STEP)
         for turn in range(enough, BOUNDS + enough - max(least, trivial + 1)):
             bound = turn if turn < BOUNDS else enough - 1 - (turn - BOUNDS)
             if store.views[bucket_of(width, bound)][0].count and find(store, query, goal, bound, found):

@@ -9,7 +9,7 @@ from sortcert.certgen.ledger import Columns, Ledger
 from sortcert.formats.steps import NO_STEP
 from sortcert.sets.bitmaps import composed, word_count
 from sortcert.sets.features import describe
-from sortcert.sets.jit import inline, routine
+from sortcert.sets.jit import routine
 from sortcert.sets.lookup import Query, Witness, begin, find
 from sortcert.sets.machine import copy_bytes
 from sortcert.sets.matcher import Goal
@@ -48,14 +48,14 @@ def _find_subsumers(columns: Columns, searcher: Searcher, references: Pointer[in
         entry = entry_at(store, references[at])
         copy_bytes(goal.words, words_of(entry), 8 * word_count(entry.width))
         describe(goal.features, goal.words, entry.width, 0)
-        begin(searcher.query, goal, entry.step)
+        begin(searcher.query, goal, 0, entry.step)
         if find(store, searcher.query, goal, entry.bound, found):
             columns.subsumer[entry.step] = entry_at(store, found.reference).step
             columns.subsumer_negate[entry.step] = found.negate
             columns.subsumer_permutation[entry.step] = found.permutation
 
 
-@inline
+@routine
 def survivor(columns: Columns, step: int, negate: int, permutation: int) -> tuple[int, int, int]:
     """Turn a witness into one for the same target whose step nothing subsumes."""
     while step != NO_STEP and columns.subsumer[step] != NO_STEP:

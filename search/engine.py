@@ -30,10 +30,11 @@ from sortcert.search.successors import advance_successors, list_successors
 from sortcert.sets.bitmaps import identity
 from sortcert.sets.features import describe, fingerprint
 from sortcert.sets.jit import inline, routine
-from sortcert.sets.lookup import ANY_STEP, begin, find, fits_goal
+from sortcert.sets.lookup import begin, find, fits_goal
 from sortcert.sets.machine import follow_acquire
 from sortcert.sets.memory import I64, Pointer, Struct
 from sortcert.sets.store import (
+    ANY_STEP,
     BOUNDS,
     NOTHING,
     append_to_tail,
@@ -114,10 +115,10 @@ def _enter(worker: Worker, team: Team, frame: Frame, above: Frame) -> int:
     """Settle a goal by what is known. If that is not enough, list its pruned sets and return STUCK."""
     goal, facts, bound, store = frame.goal, frame.facts, frame.bound, worker.store[0]
     frame.witness.reference = NOTHING
-    if not frame.probed:
+    if bound <= int(frame.size > frame.width + 1):
+        return PROVED
+    if not frame.described:
         forget(facts)
-        if bound <= int(frame.size > frame.width + 1):
-            return PROVED
         if frame.size <= frame.width + 1:
             facts.upper = 0
             return REFUTED
@@ -126,15 +127,11 @@ def _enter(worker: Worker, team: Team, frame: Frame, above: Frame) -> int:
     if _settled_by_others(worker, frame):
         return frame.outcome
 
-    if not frame.probed:
-        begin(worker.query, goal, ANY_STEP)
-        # Higher bounds almost never add a hit. But a whole cube's is what a run for fewer channels leaves behind.
-        for stored in range(bound, BOUNDS if frame.size == 1 << frame.width else bound + 1):
-            if find(store, worker.query, goal, stored, frame.witness):
-                facts.reference, facts.lower = frame.witness.reference, stored
-                remember(worker.memo[0], facts)
-                return PROVED
+    if frame.since < store.count and look_up(worker, frame):
+        return PROVED
     if frame.manner == PROBE:
+        facts.absent = min(facts.absent, bound)
+        remember(worker.memo[0], facts)
         return ABSENT
 
     if not facts.greedy:
@@ -151,6 +148,21 @@ def _enter(worker: Worker, team: Team, frame: Frame, above: Frame) -> int:
         return DEFERRED
     list_pruned(worker, frame, above)
     return STUCK
+
+
+@routine
+def look_up(worker: Worker, frame: Frame) -> bool:
+    """Whether the index has a witness for the frame. If so, the memo has it from now on."""
+    store = worker.store[0]
+    begin(worker.query, frame.goal, frame.since, ANY_STEP)
+    frame.since = store.count
+    # Higher bounds almost never add a hit. But a whole cube's is what a run for fewer channels leaves behind.
+    for bound in range(frame.bound, BOUNDS if frame.size == 1 << frame.width else frame.bound + 1):
+        if find(store, worker.query, frame.goal, bound, frame.witness):
+            frame.facts.reference, frame.facts.lower = frame.witness.reference, bound
+            remember(worker.memo[0], frame.facts)
+            return True
+    return False
 
 
 @routine

@@ -32,7 +32,8 @@ class Child(Struct):
     size: I64
     proved: I64  # the bound that the witness gives
     target: I64
-    absent: I64  # the least bound for which a probe found nothing
+    probed: I64  # the bound of its last probe
+    since: I64  # the step count when that began
     deferred: I64
 
 
@@ -44,7 +45,8 @@ class Frame(Struct):
     size: I64
     bound: I64
     manner: I64
-    probed: I64  # 1 if a probe has just found nothing for this set and bound
+    described: I64  # 1 if the goal's features are those of its set, from the probe just before
+    since: I64  # no earlier step than this subsumes the set with this bound
     stage: I64
     outcome: I64
     current: I64  # the child that the frame above is working on, or -1

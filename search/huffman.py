@@ -20,7 +20,7 @@ from sortcert.search.frames import (
     Worker,
 )
 from sortcert.search.greedy import greedy_size
-from sortcert.search.memo import UNKNOWN, expect, forget, recall, remember
+from sortcert.search.memo import expect, forget, recall, remember
 from sortcert.search.plans import NEVER, cost_of, plan
 from sortcert.search.witnesses import keep, needed_by, take
 from sortcert.sets.bitmaps import Bitmap, add, extreme, has, huffman_share, keep_interior, prune, unprune, word_count
@@ -56,7 +56,7 @@ def list_pruned(worker: Worker, frame: Frame, above: Frame) -> None:
     length = word_count(frame.width - 1)
     for number in range(count):
         child, words = frame.children[number], worker.images + length * number
-        child.proved, child.deferred, child.absent, child.witness.reference = 0, 0, UNKNOWN, NOTHING
+        child.proved, child.deferred, child.probed, child.witness.reference = 0, 0, 0, NOTHING
         forget(child.facts)
         if not frame.unique:
             child.size = _pruned(words, frame, child)
@@ -81,7 +81,7 @@ def advance_huffman(worker: Worker, frame: Frame, above: Frame) -> int:
             take(child, above, worker.store[0])
             frame.done += 1
         elif above.outcome == ABSENT:
-            child.absent = above.bound
+            child.facts.absent, child.probed, child.since = above.bound, above.bound, above.since
         elif above.outcome == DEFERRED:
             child.deferred = 1
         elif frame.unique:
@@ -103,7 +103,7 @@ def advance_huffman(worker: Worker, frame: Frame, above: Frame) -> int:
         child = frame.children[number]
         if child.low == value and child.target > child.proved:
             rank = 0 if frame.unique else cost_of(child, child.target, frame.bound) | child.deferred << 59
-            rank |= (child.target >= child.absent) << 58
+            rank |= (child.target >= child.facts.absent) << 58
             if rank < best_rank:
                 best, best_rank = number, rank
     if best < 0:
@@ -111,14 +111,15 @@ def advance_huffman(worker: Worker, frame: Frame, above: Frame) -> int:
         return PROVED
 
     child = frame.children[best]
-    above.probed = best == frame.current and above.outcome == ABSENT and above.bound == child.target
-    if not above.probed:
+    above.described = best == frame.current and above.outcome == ABSENT
+    if not above.described:
         above.size = _pruned(above.goal.words, frame, child)
     frame.current, above.width, above.bound = best, frame.width - 1, child.target
+    above.since = child.since if child.probed == child.target else 0
     if frame.unique or child.deferred:
         above.manner = INSIST
     else:
-        above.manner = PROBE if child.target < child.absent else POLITE
+        above.manner = PROBE if child.target < child.facts.absent else POLITE
     return DESCEND
 
 

@@ -25,6 +25,7 @@ class Facts(Struct):
     reference: I64  # a stored set that subsumes it
     lower: I64  # that set's bound
     upper: I64
+    absent: I64  # the least bound for which a probe has found nothing
     greedy: I64  # 1 once the greedy network is in `upper`
 
 
@@ -41,7 +42,7 @@ def expect(memo: Memo, fingerprint: int) -> None:
 
 @inline
 def forget(facts: Facts) -> None:
-    facts.reference, facts.lower, facts.upper, facts.greedy = NOTHING, 0, UNKNOWN, 0
+    facts.reference, facts.lower, facts.upper, facts.absent, facts.greedy = NOTHING, 0, UNKNOWN, UNKNOWN, 0
 
 
 @routine
@@ -54,7 +55,8 @@ def recall(memo: Memo, facts: Facts) -> int:
             if known >> 32 & 255 > facts.lower:
                 facts.reference, facts.lower = known & 0xFFFF_FFFF, known >> 32 & 255
             facts.upper = min(facts.upper, known >> 40 & 255)
-            facts.greedy |= known >> 48 & 1
+            facts.absent = min(facts.absent, known >> 48 & 255)
+            facts.greedy |= known >> 56 & 1
             return at
     return -1
 
@@ -67,7 +69,7 @@ def remember(memo: Memo, facts: Facts) -> None:
         at = 0
         for word in range(LINE_WORDS - 1, 1, -1):
             line[word] = line[word - 2]
-    known = facts.reference | facts.lower << 32 | facts.upper << 40 | facts.greedy << 48 | 1 << 49
+    known = facts.reference | facts.lower << 32 | facts.upper << 40 | facts.absent << 48 | facts.greedy << 56 | 1 << 57
     line[at], line[at + 1] = known, known ^ facts.fingerprint
 
 

@@ -1,7 +1,7 @@
 """Plans a Huffman step: which bound to ask of each child, so that the sum suffices at the least estimated cost."""
 
 from sortcert.search.frames import PLAN_STATES, Child, Frame, Worker
-from sortcert.sets.jit import inline, routine
+from sortcert.sets.jit import routine
 from sortcert.sets.memory import Pointer
 
 NEVER = 1 << 61
@@ -11,7 +11,7 @@ ENOUGH = PLAN_STATES - 1
 ABSENT_SHIFT = 3  # a bound that a probe did not find is taken to cost 8 times one that has not been looked up
 
 
-@inline
+@routine
 def cost_of(child: Child, target: int, bound: int) -> int:
     """4^target / size^4: a large set with a low target has room to spare. The powers were tuned on 11 channels."""
     if target <= child.proved:
@@ -19,7 +19,7 @@ def cost_of(child: Child, target: int, bound: int) -> int:
     if target <= child.facts.lower:
         return target
     squared = max(child.size, 4) ** 2
-    scale = 2 * (target - bound + SPAN) + ABSENT_SHIFT * (target >= child.absent)
+    scale = 2 * (target - bound + SPAN) + ABSENT_SHIFT * (target >= child.facts.absent)
     return ((1 << 50) // (squared * squared) + 256) << scale >> 4
 
 
@@ -29,13 +29,13 @@ def plan(worker: Worker, frame: Frame) -> int:
     split = 0
     while split < frame.count and frame.children[split].low:
         split += 1
-    hot = _plan_side(worker.costs, frame.children, split, frame.bound)
-    cold = _plan_side(worker.costs, frame.children + split, frame.count - split, frame.bound)
+    hot = plan_side(worker.costs, frame.children, split, frame.bound)
+    cold = plan_side(worker.costs, frame.children + split, frame.count - split, frame.bound)
     return -1 if min(hot, cold) >= NEVER else int(hot <= cold)
 
 
 @routine
-def _plan_side(costs: Pointer[int], children: Pointer[Child], count: int, bound: int) -> int:
+def plan_side(costs: Pointer[int], children: Pointer[Child], count: int, bound: int) -> int:
     """A knapsack. Row i of `costs` holds the least that children from i on cost, starting from each state."""
     reach = 0
     for number in range(count):

@@ -70,7 +70,7 @@ class Prover:
             root = self._frame(worker, 0)
             root.goal.words.view(len(words))[:] = words
             root.width, root.size, root.bound = width, int(np.bitwise_count(words.view(np.uint64)).sum()), bound
-            root.stage, root.manner, root.probed, worker.depth = NEW, INSIST, 0, 0
+            root.stage, root.manner, root.described, root.since, worker.depth = NEW, INSIST, 0, 0, 0
         root = self._frame(self._race(), 0)
         if root.outcome != PROVED or root.witness.reference == NOTHING:
             return root.outcome == PROVED, None

@@ -58,7 +58,7 @@ def advance_successors(worker: Worker, frame: Frame, above: Frame) -> int:
                 frame.current = frame.order[at]
                 compare(above.goal.words, frame.goal.words, frame.width, child.low, child.high)
                 above.width, above.size, above.bound = frame.width, child.size, frame.bound - 1
-                above.manner, above.probed = INSIST if deferred else POLITE, 0
+                above.manner, above.described, above.since = INSIST if deferred else POLITE, 0, 0
                 return DESCEND
     _conclude(worker, frame)
     return PROVED

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable, Iterable
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS, byte_count
 from sortcert.sets.jit import routine
 from sortcert.sets.machine import copy_bytes
-from sortcert.sets.memory import Pointer, allocate, pointer, reserve
+from sortcert.sets.memory import I64, U8, U32, Pointer, Struct, allocate, pointer, reserve
 from sortcert.sets.runs import Segment, build_run
 from sortcert.sets.selection import choose_selection, first_selection, short_keys
 from sortcert.sets.store import (
@@ -21,6 +21,7 @@ from sortcert.sets.store import (
     Draft,
     Store,
     View,
+    append_to_tail,
     draft_entry,
     lock,
     place_entry,
@@ -35,6 +36,18 @@ RECHOOSE_RATIO = 4  # key bytes are chosen again each time a bucket has grown th
 
 References = NDArray[np.uint32]
 Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+
+
+class Arrivals(Struct):
+    """Sets as a file gives them, on their way into the store."""
+
+    draft: Draft
+    words: Annotated[Pointer[I64], MAX_WORDS]
+    count: I64
+    widths: Pointer[U8]
+    bounds: Pointer[U8]
+    sets: Pointer[U8]
+    references: Pointer[U32]
 
 
 class Era:
@@ -80,10 +93,14 @@ class Index:
 
     def place(self, widths: NDArray[np.uint8], bounds: NDArray[np.uint8], sets: NDArray[np.uint8]) -> References:
         """Store sets, given as in a file, as the next steps. Look-ups find them only after `include`."""
-        references, words = np.empty(len(widths), np.uint32), np.empty(MAX_WORDS, np.int64)
-        columns = map(pointer, (widths, bounds, sets, words, references))
-        _place_all(self.store, Draft(), len(widths), *columns)
-        return references
+        return self._place(widths, bounds, sets, to_tails=False)
+
+    def _place(
+        self, widths: NDArray[np.uint8], bounds: NDArray[np.uint8], sets: NDArray[np.uint8], *, to_tails: bool
+    ) -> References:
+        references = np.empty(len(widths), np.uint32)
+        arrivals = Arrivals(count=len(widths), widths=widths, bounds=bounds, sets=sets, references=references)
+        return references[: _place_all(self.store, arrivals, to_tails)]
 
     def include(
         self, widths: NDArray[np.uint8], bounds: NDArray[np.uint8], references: References, mapper: Mapper = map
@@ -100,6 +117,15 @@ class Index:
             self._merge(name, parts, groups.get((name[0], name[1] + 1)))
 
         list(mapper(include_group, sorted(groups, key=lambda name: -len(groups[name]))))
+
+    def add(self, widths: NDArray[np.uint8], bounds: NDArray[np.uint8], sets: NDArray[np.uint8]) -> None:
+        """`place` and `include` at once, which is cheaper for a few sets."""
+        for name in split_by_bucket(widths, bounds, widths):
+            self.tend(*name)
+        done, offsets = 0, np.cumsum([0, *np.maximum(1, (1 << widths.astype(int)) >> 3)])
+        while done < len(widths):
+            done += self._place(widths[done:], bounds[done:], sets[offsets[done] :], to_tails=True).size
+            self.tend(int(widths[done - 1]), int(bounds[done - 1]))
 
     def tend(self, width: int, bound: int) -> None:
         """Give a bucket a tail with room, and merge the full one into its runs."""
@@ -150,6 +176,7 @@ class Index:
                 short_keys(self.store, selection, part.references, share)
             start += len(share)
         merged = build_run(selection, keys, references)
+        merged.run.horizon = self.store.count
 
         with self._lock:
             at = next((at for at, segment in enumerate(bucket.segments) if segment in parts), 1)
@@ -176,24 +203,21 @@ def split_by_bucket(
 
 
 @routine
-def _place_all(
-    store: Store,
-    draft: Draft,
-    count: int,
-    widths: Pointer[int],
-    bounds: Pointer[int],
-    sets: Pointer[int],
-    words: Pointer[int],
-    references: Pointer[int],
-) -> None:
-    for at in range(count):
-        width = widths[at]
+def _place_all(store: Store, arrivals: Arrivals, to_tails: bool) -> int:
+    """Return how many were placed: all of them, unless a tail has become full."""
+    sets, words = arrivals.sets, arrivals.words
+    for at in range(arrivals.count):
+        width = arrivals.widths[at]
         words[0] = 0
         copy_bytes(words, sets, byte_count(width))
         if width < 3:
             words[0] &= (1 << (1 << width)) - 1
         sets = sets + byte_count(width)
-        draft_entry(draft, words, width)
+        draft_entry(arrivals.draft, words, width)
         lock(store)
-        references[at] = place_entry(store, draft, words, bounds[at])
+        arrivals.references[at] = place_entry(store, arrivals.draft, words, arrivals.bounds[at])
+        full = to_tails and append_to_tail(store, arrivals.draft, arrivals.references[at])
         unlock(store)
+        if full:
+            return at + 1
+    return arrivals.count

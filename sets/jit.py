@@ -57,11 +57,18 @@ def kernel(function: F) -> F:
     return cast(F, _cached(_compiled(function)))
 
 
+def _without_literals(dispatcher: Any) -> Any:
+    """Numba would compile a function once more for every constant that a caller passes it."""
+    template_for = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda kinds, named: template_for(tuple(map(numba.types.unliteral, kinds)), named)
+    return dispatcher
+
+
 def routine(function: F) -> F:
     """Compile a kernel over pointers and structs. It cannot allocate, and so counts no references."""
-    return cast(F, _cached(_compiled(function, _nrt=False)))
+    return cast(F, _without_literals(_cached(_compiled(function, _nrt=False, forceinline=False))))
 
 
 def inline(function: F) -> F:
-    """Compile a routine that is small enough to be copied into its callers."""
-    return cast(F, _cached(_compiled(function, _nrt=False, forceinline=True)))
+    """Compile a part of routines, which is copied into them. Python must not call it."""
+    return cast(F, _without_literals(_compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)))

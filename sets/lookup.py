@@ -32,9 +32,9 @@ from sortcert.sets.store import (
     words_of,
 )
 
-BATCH = 8  # leaves are sieved this many at a time, so that their cache misses overlap
+# Leaves are sieved many at a time, so that their cache misses overlap. The first batch is small, as most queries hit early.
+FIRST_BATCH, BATCH = 6, 32
 FEW = 3  # with no more keys left in a leaf, reading those keys is cheaper than another level
-ANY_STEP = 1 << 32
 
 
 class Witness(Struct):
@@ -63,6 +63,7 @@ class Query(Struct):
     visits: Annotated[Pointer[Visit], BATCH + 2 * GROUP_SIZE]
     candidates: Annotated[Pointer[I64], LEAF_SIZE * (BATCH + 2 * GROUP_SIZE)]  # twice a position, plus the polarity
     before: I64  # a set as large as the goal counts only if it is an earlier step than this
+    since: I64  # earlier steps than this may be passed over
     matcher: Matcher
 
 
@@ -72,10 +73,10 @@ def _fits(key: Pointer[Row], short: Pointer[Row]) -> bool:
 
 
 @inline
-def begin(query: Query, goal: Goal, before: int) -> None:
+def begin(query: Query, goal: Goal, since: int, before: int) -> None:
     """Get ready to look one goal up, in any number of buckets."""
     make_key(query.key, goal.features)
-    query.before = before
+    query.since, query.before = since, before
 
 
 @routine
@@ -87,11 +88,11 @@ def find(store: Store, query: Query, goal: Goal, bound: int, found: Witness) -> 
         if at == 0 or not same_address(run.selection, view.runs[at - 1][0].selection):
             for negate in range(2):
                 shorten(query.short + SHORT_ROWS * negate, query.key, run.selection[0], negate)
-        group, groups = 0, max(1, -(-run.leaf_count // GROUP_SIZE))
-        while group < groups:
+        group, groups, batch = 0, max(1, -(-run.leaf_count // GROUP_SIZE)), FIRST_BATCH
+        while group < groups and run.horizon > query.since:
             if run.leaf_count:
-                group, visits = _next_leaves(run, query, group, groups)
-                count = _sieve(run, query, visits)
+                group, visits = _next_leaves(run, query, group, groups, batch)
+                count, batch = _sieve(run, query, visits), min(2 * batch, BATCH)
             else:
                 group, count = 1, _scan(run, query)
             count = _fetch(store, run, query, count)
@@ -114,10 +115,10 @@ def _scan(tail: Run, query: Query) -> int:
 
 
 @inline
-def _next_leaves(run: Run, query: Query, group: int, groups: int) -> tuple[int, int]:
+def _next_leaves(run: Run, query: Query, group: int, groups: int, batch: int) -> tuple[int, int]:
     """Gather a batch of leaves whose minimum fits. Return the group to go on from, and the size of the batch."""
     count = 0
-    while group < groups and count < BATCH:
+    while group < groups and count < batch:
         for negate in range(2):
             short = query.short + SHORT_ROWS * negate
             if _fits(run.group_minima + SHORT_ROWS * group, short):

@@ -11,7 +11,7 @@ from sortcert.sets.jit import inline, routine
 from sortcert.sets.machine import prefetch
 from sortcert.sets.memory import I32, I64, U8, Pointer, Struct, allocate, pointer
 from sortcert.sets.simd import Row, as_rows, bytes_below, least, row_of, weighted_sum
-from sortcert.sets.store import GROUP_SIZE, LEAF_SIZE, LEVELS, SHORT_BYTES, SHORT_ROWS, Leaf, Run, Selection
+from sortcert.sets.store import ANY_STEP, GROUP_SIZE, LEAF_SIZE, LEVELS, SHORT_BYTES, SHORT_ROWS, Leaf, Run, Selection
 
 SAMPLES = 64  # keys that stand for a leaf's quantiles
 # A level's limits are these of the sorted samples. The first levels exclude most keys with one slice.
@@ -37,7 +37,7 @@ class Segment:
         self.selection = selection
         self.keys = allocate(capacity * SHORT_BYTES).reshape(capacity, SHORT_BYTES)
         self.references = np.empty(capacity, np.uint32)
-        self.run = Run(selection=selection, keys=self.keys, references=self.references)
+        self.run = Run(selection=selection, keys=self.keys, references=self.references, horizon=ANY_STEP)
         self.counter = self.run.count.view(1)
         self.merging = False
 

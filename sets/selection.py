@@ -65,7 +65,7 @@ def _short_keys(
         entry = entry_at(store, references[at])
         describe(draft.features, words_of(entry), entry.width, entry.flip)
         make_key(draft.key, draft.features)
-        shorten(as_rows(keys) + SHORT_ROWS * at, draft.key, selection, np.int64(0))
+        shorten(as_rows(keys) + SHORT_ROWS * at, draft.key, selection, 0)
 
 
 @routine

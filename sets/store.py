@@ -16,6 +16,7 @@ from sortcert.sets.simd import Row
 
 BOUNDS = 256  # a bound is one byte in every file
 GRAIN = 16  # entries lie at multiples of this, so a reference of 32 bits spans 64 GiB
+ANY_STEP = 1 << 32  # above every step's number
 NOTHING = 0  # the reference to no entry
 
 SHORT_ROWS = 2  # the index keeps this many rows of chosen bytes from each key; one row passes twice the candidates
@@ -58,6 +59,7 @@ class Run(Struct):
     selection: Pointer[Selection]
     keys: Pointer[Row]
     references: Pointer[U32]
+    horizon: I64  # all its sets are earlier steps than this
     leaf_count: I64  # 0 for a tail, which is scanned
     leaves: Pointer[Leaf]
     leaf_minima: Pointer[Row]

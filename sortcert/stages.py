@@ -43,8 +43,9 @@ class Run:
         if self.stages[-1].peak_bytes > min(WORTH_COLLECTING, self.memory // 4):
             gc.collect()  # a stage's arrays must be gone before the next one counts on the memory
 
-    def forward(self, report: search.Progress) -> None:
-        self.progress(report.stage, report.steps, round(report.steps / report.fraction) if report.fraction else None)
+    def forward(self, report: tuple[str, int, float | None]) -> None:
+        stage, steps, fraction = report
+        self.progress(stage, steps, round(steps / fraction) if fraction else None)
 
 
 class _Compiling(event.Listener):

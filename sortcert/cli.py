@@ -77,7 +77,7 @@ def run(arguments: Sequence[str]) -> int:
         return _fail("out of memory. The work so far is kept: run again with a lower --memory, or on a larger machine.")
     except (KeyboardInterrupt, Exception) as error:
         if _caused_by_interrupt(error):
-            return _fail("interrupted. The work so far is kept: the same command goes on from there.", INTERRUPTED)
+            return _interrupted()
         traceback.print_exc()
         return _fail("this is a bug in sortcert. Please report it with the lines above.")
     return 0
@@ -87,6 +87,7 @@ def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses it, and its idle threads spin at start-up
     # Loading numba makes so many objects that looking among them for garbage, then and at exit, takes half a second.
     gc.set_threshold(100_000)
+    sys.unraisablehook = _stop_on_lost_interrupt
     exit_code = run(sys.argv[1:])
     gc.freeze()
     sys.exit(exit_code)
@@ -97,6 +98,17 @@ def _caused_by_interrupt(error: BaseException | None) -> bool:
     while error is not None and not isinstance(error, KeyboardInterrupt):
         error = error.__cause__ or error.__context__
     return error is not None
+
+
+def _stop_on_lost_interrupt(lost: "sys.UnraisableHookArgs") -> None:
+    """Ctrl-C while LLVM compiles is raised in a callback, which cannot pass it on. Every file survives a sudden end."""
+    if isinstance(lost.exc_value, KeyboardInterrupt):
+        os._exit(_interrupted())
+    sys.__unraisablehook__(lost)
+
+
+def _interrupted() -> int:
+    return _fail("interrupted. The work so far is kept: the same command goes on from there.", INTERRUPTED)
 
 
 def _fail(message: str, exit_code: int = NO_ANSWER) -> int:

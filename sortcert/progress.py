@@ -41,11 +41,11 @@ class _Work:
         seconds = now - self.started
         parts = []
         if self.done:
-            rate = max(self.done - self.first, 0) / max(seconds, 1e-9)
-            if self.stage == "reading":
-                parts += [format_size(self.done), f"{format_size(rate)}/s"]
-            else:
-                parts += [f"{self.done:,} steps", f"{rate:,.0f}/s"]
+            in_bytes = self.stage == "reading"
+            parts.append(format_size(self.done) if in_bytes else f"{self.done:,} steps")
+            if self.done > self.first:
+                rate = (self.done - self.first) / max(seconds, 1e-9)
+                parts.append(f"{format_size(rate)}/s" if in_bytes else f"{rate:,.0f}/s")
         parts += [format_time(seconds), f"memory {format_size(memory)}"]
         if self.fraction is not None:
             parts.append(f"about {int(100 * self.fraction)}% done")

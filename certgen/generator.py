@@ -17,7 +17,7 @@ from sortcert.formats.certificate import write_certificate
 from sortcert.formats.errors import DamagedFile, LimitExceeded, UsageError
 from sortcert.formats.files import StrPath
 from sortcert.formats.steps import Claim, Comparators, Rule, Steps, Witness, pack_permutation, unpack_permutation
-from sortcert.sets.budget import OutOfMemory
+from sortcert.sets.budget import cause_of
 from sortcert.sets.memory import pointer
 
 DERIVE_CHUNK = 512
@@ -65,8 +65,7 @@ def generate(
         write_certificate(cert_path, claim._replace(root=root), len(order), counted)
         return len(order)
     except MemoryError as error:
-        cause = error if isinstance(error, OutOfMemory) else "has run out of memory"
-        raise LimitExceeded(f"certgen {cause}. {bounds_path} is whole: go on with more memory.") from None
+        raise LimitExceeded(f"certgen {cause_of(error)}. {bounds_path} is whole: go on with more memory.") from None
     finally:
         pool.shutdown(cancel_futures=True)
 

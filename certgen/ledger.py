@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sortcert.formats.steps import NO_STEP, Steps, starts
-from sortcert.sets.budget import Budget
 from sortcert.sets.index import Index
-from sortcert.sets.memory import I64, U8, U32, Pointer, Struct, reserve
+from sortcert.sets.memory import I64, U8, U32, Pointer, Struct
+from sortcert.sets.pages import reserve
 from sortcert.sets.store import Store
 
 MOST_WITNESSES = 120  # of one step: one for each pair of 16 channels
@@ -44,7 +44,7 @@ class Reasons(NamedTuple):
 
 class Ledger:
     def __init__(self, step_count: int, memory: int, pool: ThreadPoolExecutor) -> None:
-        self.pool, self.budget, self.index = pool, Budget(memory), Index(memory)
+        self.pool, self.index = pool, Index(memory)
         self.step_count = step_count
         self.width, self.bound, self.rule, self.witness_count = (np.zeros(step_count, np.uint8) for _ in range(4))
         self.reference = np.zeros(step_count, np.uint32)
@@ -75,4 +75,4 @@ class Ledger:
         room = slice(self._witnesses, self._witnesses + len(reasons.witness_step))
         self.witness_step[room], self.witness_negate[room], self.witness_permutation[room] = reasons[2:]
         self._witnesses = room.stop
-        self.budget.check()
+        self.index.check_memory()

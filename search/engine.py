@@ -55,7 +55,7 @@ class Team(Struct):
 
     outbox: Annotated[Pointer[Pointer[Outbox]], 1]
     patience: I64  # a mark is old once this many steps have been stored since; 0 for a single thread
-    marks: Annotated[Pointer[I64], 2 * MARKS]  # a goal's fingerprint plus its bound, and the step count at the time
+    marks: Annotated[Pointer[I64], 2 * MARKS]  # a goal's tag, and the step count at the time
 
 
 @routine
@@ -93,7 +93,7 @@ def run(worker: Worker, team: Team, turns: int) -> int:
                     return TEND
                 full = _record(worker, team, frame)
             remember(worker.memo[0], frame.facts)
-            _mark(team, frame)[0] = 0
+            mark_of(team, tag_of(frame))[0] = 0
         frame.outcome = outcome
         worker.depth -= 1
         if full:
@@ -106,8 +106,14 @@ def run(worker: Worker, team: Team, turns: int) -> int:
 
 
 @inline
-def _mark(team: Team, frame: Frame) -> Pointer[int]:
-    return team.marks + 2 * (frame.facts.fingerprint + frame.bound & MARKS - 1)
+def tag_of(frame: Frame) -> int:
+    """A name for a goal that is the same on every machine."""
+    return frame.facts.fingerprint + frame.bound
+
+
+@inline
+def mark_of(team: Team, tag: int) -> Pointer[int]:
+    return team.marks + 2 * (tag & MARKS - 1)
 
 
 @inline
@@ -141,9 +147,9 @@ def _enter(worker: Worker, team: Team, frame: Frame, above: Frame) -> int:
             remember(worker.memo[0], facts)
             return REFUTED
 
-    mark = _mark(team, frame)
-    if mark[0] != facts.fingerprint + bound:
-        mark[0], mark[1] = facts.fingerprint + bound, store.count
+    mark = mark_of(team, tag_of(frame))
+    if mark[0] != tag_of(frame):
+        mark[0], mark[1] = tag_of(frame), store.count
     elif frame.manner == POLITE and store.count - mark[1] < team.patience:
         return DEFERRED
     list_pruned(worker, frame, above)

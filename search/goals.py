@@ -1,20 +1,16 @@
 """From a goal to a bounds file: tightens the lower bound one comparator at a time, and resumes where it stopped."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterable
+from functools import cached_property, partial
 from typing import NamedTuple, Protocol
-
-import numpy as np
-from numpy.typing import NDArray
 
 from sortcert.formats.bounds import BoundsReader, Journal
 from sortcert.formats.errors import LimitExceeded, Refuted
 from sortcert.formats.files import StrPath
-from sortcert.formats.steps import Claim, Comparators, Steps, Witness
-from sortcert.search.estimate import fraction_done
-from sortcert.search.prover import Prover
+from sortcert.formats.steps import Claim, Comparators, Steps
+from sortcert.search.prover import Answer, Prover, Question, Sink
 from sortcert.sets.bitmaps import outputs_of
-from sortcert.sets.budget import OutOfMemory
+from sortcert.sets.budget import cause_of
 
 WIDEST_SEARCH = 11  # with no prefix, wider bounds are lifted from this one: no machine could tighten them further
 
@@ -25,8 +21,16 @@ class Progress(NamedTuple):
     fraction: float | None  # an estimate
 
 
-class Decide(Protocol):
-    def __call__(self, words: NDArray[np.int64], width: int, bound: int) -> tuple[bool, Witness | None]: ...
+class Answerer(Protocol):
+    """What a search needs of a `Prover`."""
+
+    on_tick: Callable[[], None]
+
+    @property
+    def step_count(self) -> int: ...
+    def fraction_done(self) -> float: ...
+    def load(self, batches: Iterable[Steps]) -> None: ...
+    def prove(self, question: Question) -> Answer: ...
 
 
 def prove_bounds(
@@ -41,20 +45,20 @@ def prove_bounds(
     memory: int,
     progress: Callable[[Progress], None] | None = None,
     say: Callable[[str], None] = lambda _: None,
-    spread: Callable[[Prover], Decide] = lambda prover: prover.prove,
+    new_prover: Callable[[Sink], Answerer] | None = None,
 ) -> int:
     """Extend the bounds file with a lower bound for completing the prefix, and return that bound.
 
     It is `at_least` if that is given. Otherwise it rises until the next bound is false, or until it meets
     `upper(bound)`, the size of the best completion that the caller knows. A bound for more than WIDEST_SEARCH channels
     and no prefix is lifted from that many, for which `upper_of_widest` does the same.
-    `spread` may hand the work to other machines.
+    `new_prover` replaces the threads of this machine.
     """
     report = progress or (lambda _: None)
     with Journal(path) as journal:
         if journal.dropped_to is not None:
             say(f"the end of {path} was damaged. It is kept in {journal.dropped_to}, and will be proved again")
-        search = _Search(journal, threads, memory, report, spread)
+        search = _Search(journal, new_prover or partial(Prover, threads=threads, memory=memory), report)
         try:
             if at_least is not None:
                 if not search.reaches(channels, prefix, at_least):
@@ -64,9 +68,9 @@ def prove_bounds(
                 return _lift(search, channels, _tighten(search, WIDEST_SEARCH, (), upper_of_widest))
             return _tighten(search, channels, prefix, upper)
         except MemoryError as error:
-            cause = error if isinstance(error, OutOfMemory) else "has run out of memory"
             raise LimitExceeded(
-                f"the search {cause}. Its {journal.step_count:,} steps are kept in {path}: go on with more memory."
+                f"the search {cause_of(error)}. Its {journal.step_count:,} steps are kept in {path}: "
+                "go on with more memory."
             ) from None
 
 
@@ -91,16 +95,9 @@ class _Search:
     """A journal, and a prover that is loaded from it only when a bound is asked for that the journal lacks."""
 
     def __init__(
-        self,
-        journal: Journal,
-        threads: int,
-        memory: int,
-        report: Callable[[Progress], None],
-        spread: Callable[[Prover], Decide],
+        self, journal: Journal, new_prover: Callable[[Sink], Answerer], report: Callable[[Progress], None]
     ) -> None:
-        self._journal, self._report, self._spread = journal, report, spread
-        self._new_prover = partial(Prover, threads=threads, memory=memory, sink=journal.append)
-        self._loaded: tuple[Prover, Decide] | None = None
+        self._journal, self._new_prover, self._report = journal, new_prover, report
 
     def known(self, channels: int, prefix: Comparators) -> int:
         """The best bound that the journal has for a goal, or -1."""
@@ -111,18 +108,16 @@ class _Search:
         """Whether the bound holds. If so, the journal says it from now on."""
         if self.known(channels, prefix) >= bound:
             return True
-        prover, decide = self._load()
-        stage = f"proving bound {bound}"
-        prover.on_tick = lambda: self._report(Progress(stage, prover.step_count, fraction_done(prover.path())))
-        holds, root = decide(outputs_of(channels, prefix), channels, bound)
+        prover, stage = self._prover, f"proving bound {bound}"
+        prover.on_tick = lambda: self._report(Progress(stage, prover.step_count, prover.fraction_done()))
+        holds, root = prover.prove(Question(outputs_of(channels, prefix), channels, bound))
         if holds:
             self._journal.append_goal(Claim(channels, prefix, bound, root))
         return holds
 
-    def _load(self) -> tuple[Prover, Decide]:
-        if self._loaded is None:
-            prover, total = self._new_prover(), self._journal.step_count
-            prover.on_tick = lambda: self._report(Progress("loading", prover.step_count, prover.step_count / total))
-            prover.load(each for each in BoundsReader(self._journal.path, hints=False) if isinstance(each, Steps))
-            self._loaded = prover, self._spread(prover)
-        return self._loaded
+    @cached_property
+    def _prover(self) -> Answerer:
+        prover, total = self._new_prover(self._journal.append), self._journal.step_count
+        prover.on_tick = lambda: self._report(Progress("loading", prover.step_count, prover.step_count / total))
+        prover.load(each for each in BoundsReader(self._journal.path, hints=False) if isinstance(each, Steps))
+        return prover

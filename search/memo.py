@@ -4,12 +4,19 @@ A slot is two words: the facts, and the fingerprint xored with them, so that a t
 bound found here names a stored set and counts only once the matcher confirms it. An upper bound is believed.
 """
 
+import threading
+
 from sortcert.sets.jit import inline, routine
 from sortcert.sets.machine import prefetch
 from sortcert.sets.memory import I64, Pointer, Struct
+from sortcert.sets.pages import release, reserve
 from sortcert.sets.store import NOTHING
 
 LINE_WORDS = 8  # four slots
+LINE_BYTES = 8 * LINE_WORDS
+FIRST_LINES = 1 << 14
+LINES_FOR_EACH_STEP = 4  # a step brings about fifteen new sets
+MEMORY_SHARE = 7  # the table takes at most one part in this many of the memory
 UNKNOWN = 255  # the upper bound of a set that no network has been found for
 
 
@@ -27,6 +34,30 @@ class Facts(Struct):
     upper: I64
     absent: I64  # the least bound for which a probe has found nothing
     greedy: I64  # 1 once the greedy network is in `upper`
+
+
+class MemoTable:
+    """Owns a memo. Its size follows the number of steps, so that runs repeat exactly unless memory is short."""
+
+    def __init__(self, memory: int) -> None:
+        self._most_lines = max(FIRST_LINES, memory // MEMORY_SHARE // LINE_BYTES)
+        self._table = reserve(LINE_BYTES * self._most_lines, dense=True)
+        self._resizing = threading.Lock()
+        self.memo = Memo(table=self._table, lines=FIRST_LINES)
+
+    def grow_for(self, steps: int) -> None:
+        with self._resizing:
+            while 2 * self.memo.lines <= min(self._most_lines, 2 * LINES_FOR_EACH_STEP * steps):
+                double(self.memo)
+
+    def shrink(self) -> bool:
+        """Give half of the table back for good, unless it is as small as it gets."""
+        with self._resizing:
+            if self.memo.lines == FIRST_LINES:
+                return False
+            self._most_lines = self.memo.lines = self.memo.lines // 2
+            release(self._table, LINE_BYTES * self.memo.lines)
+            return True
 
 
 @inline

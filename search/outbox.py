@@ -7,7 +7,8 @@ from sortcert.search.frames import MAX_CHILDREN, Step
 from sortcert.sets.bitmaps import MAX_WORDS, byte_count
 from sortcert.sets.jit import inline
 from sortcert.sets.machine import copy_bytes
-from sortcert.sets.memory import I64, U8, U32, Pointer, Struct, reserve
+from sortcert.sets.memory import I64, U8, U32, Pointer, Struct
+from sortcert.sets.pages import reserve
 from sortcert.sets.store import NOTHING, Store, entry_at
 
 FULL = 16_384  # steps; one block of the journal
@@ -32,15 +33,15 @@ def empty_outbox(writers: int) -> tuple[Outbox, Steps]:
     steps = FULL + writers
     lengths = [steps] * 4 + [8 * MAX_WORDS * steps] + [MAX_CHILDREN * steps] * 3
     kinds = [np.dtype(column.dtype) for column in Steps.join([])]
-    columns = Steps(
-        *(reserve(n * kind.itemsize, dense=False).view(kind) for n, kind in zip(lengths, kinds, strict=True))
+    columns = Steps._make(
+        reserve(n * kind.itemsize, dense=False).view(kind) for n, kind in zip(lengths, kinds, strict=True)
     )
     return Outbox(None, **columns._asdict()), columns
 
 
 def filled_part(outbox: Outbox, columns: Steps) -> Steps:
     lengths = [outbox.steps] * 4 + [outbox.set_bytes] + [outbox.witnesses] * 3
-    return Steps(*(column[:length] for column, length in zip(columns, lengths, strict=True)))
+    return Steps._make(np.asarray(column)[:length] for column, length in zip(columns, lengths, strict=True))
 
 
 @inline

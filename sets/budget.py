@@ -6,7 +6,7 @@ HEADROOM = 16  # one part in this many stays free, for what is allocated between
 
 
 class OutOfMemory(MemoryError):
-    """The message says how much was used."""
+    """Its message completes a sentence about the stage."""
 
 
 class Budget:
@@ -14,8 +14,14 @@ class Budget:
         self.memory = memory
         self._process = psutil.Process()
 
+    def fits(self, more: int = 0) -> bool:
+        """Whether the process could take `more` bytes."""
+        return bool(self._process.memory_info().rss + more <= self.memory - self.memory // HEADROOM)
+
     def check(self, more: int = 0) -> None:
-        """Raise unless the process could take `more` bytes and still fit."""
-        needed = self._process.memory_info().rss + more
-        if needed > self.memory - self.memory // HEADROOM:
+        if not self.fits(more):
             raise OutOfMemory(f"needs more than the {self.memory / 2**20:,.0f} MiB of memory that it may use")
+
+
+def cause_of(error: MemoryError) -> str:
+    return str(error) if isinstance(error, OutOfMemory) else "has run out of memory"

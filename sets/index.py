@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS, byte_count
+from sortcert.sets.budget import HEADROOM, Budget, OutOfMemory
 from sortcert.sets.jit import routine
 from sortcert.sets.machine import copy_bytes
-from sortcert.sets.memory import I64, U8, U32, Pointer, Struct, allocate, pointer, reserve
+from sortcert.sets.memory import I64, U8, U32, Pointer, Struct, allocate, pointer
+from sortcert.sets.pages import Pool, reserve
 from sortcert.sets.runs import Segment, build_run
 from sortcert.sets.selection import choose_selection, first_selection, short_keys
 from sortcert.sets.store import (
@@ -31,7 +33,8 @@ from sortcert.sets.store import (
 
 ARENA_BYTES = GRAIN << 32  # all that a reference can name
 SLACK_BYTES = 1 << 30  # a run is stopped for lack of memory long before it has filled this much more
-MERGE_RATIO = 8  # a run is merged with the newer ones once it is no more than this many times their size
+MERGE_RATIO = 20  # a run is merged with the newer ones once it is no more than this many times their size
+MERGE_BYTES = 3 * SHORT_BYTES + 16  # for each set while it is merged: two copies of its key, and its bit slices
 RECHOOSE_RATIO = 4  # key bytes are chosen again each time a bucket has grown this much
 
 References = NDArray[np.uint32]
@@ -75,13 +78,18 @@ class Index:
     def __init__(self, memory: int, writers: int = 1) -> None:
         self._arena = reserve(min(memory + SLACK_BYTES, ARENA_BYTES), dense=True)
         self.store = Store(arena=self._arena, used=1)
-        self.era = Era()
-        self._writers = writers
+        self.budget, self.era = Budget(memory), Era()
+        self._writers, self._pool = writers, Pool()
         self._buckets: dict[tuple[int, int], Bucket] = {}
         self._lock = threading.Lock()
         self._empty = View()
         self._views = self.store.views.view((MAX_WIDTH + 1) * BOUNDS)
         self._views[:] = self._empty.address
+
+    def check_memory(self) -> None:
+        self.budget.check()
+        if GRAIN * self.store.used > ARENA_BYTES - SLACK_BYTES:
+            raise OutOfMemory(f"has filled the {ARENA_BYTES >> 30} GiB of sets that one store can hold")
 
     def references(self) -> References:
         """All that look-ups can find, with similar sets near each other."""
@@ -111,7 +119,7 @@ class Index:
         def include_group(name: tuple[int, int]) -> None:
             with self._lock:
                 bucket = self._open(name)
-                segment = Segment(bucket.selection, 0)
+                segment = Segment(self._pool, bucket.selection, 0)
                 segment.references, segment.merging = groups[name], True
                 parts = self._claim(bucket, [segment], len(groups[name]))
             self._merge(name, parts, groups.get((name[0], name[1] + 1)))
@@ -146,7 +154,7 @@ class Index:
         return self._buckets[name]
 
     def _tail(self, bucket: Bucket) -> Segment:
-        return Segment(bucket.selection, TAIL_SIZE + self._writers)
+        return Segment(self._pool, bucket.selection, TAIL_SIZE + self._writers)
 
     def _claim(self, bucket: Bucket, parts: list[Segment], size: int) -> list[Segment]:
         """Take as many of the newest closed runs as are due for a merge, up to one that another thread is merging."""
@@ -160,6 +168,8 @@ class Index:
 
     def _merge(self, name: tuple[int, int], parts: list[Segment], above: References | None) -> None:
         bucket, references = self._buckets[name], np.concatenate([part.references for part in parts])
+        if MERGE_BYTES * len(references) > self.budget.memory // (2 * HEADROOM):
+            self.budget.check(MERGE_BYTES * len(references))
         selection = bucket.selection
         if len(references) >= max(TAIL_SIZE, RECHOOSE_RATIO * bucket.chosen_at):
             if above is None:
@@ -175,7 +185,7 @@ class Index:
             else:
                 short_keys(self.store, selection, part.references, share)
             start += len(share)
-        merged = build_run(selection, keys, references)
+        merged = build_run(self._pool, selection, keys, references)
         merged.run.horizon = self.store.count
 
         with self._lock:

@@ -40,11 +40,11 @@ def _cached(dispatcher: Any) -> Any:
     folder = _cache_folder(Path(dispatcher.py_func.__code__.co_filename).parent)
     if folder is not None:
         # Numba reads this setting when caching is switched on. Other libraries' kernels keep their own folder.
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder  # type: ignore[attr-defined]
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
         try:
             dispatcher.enable_caching()
         finally:
-            numba.config.CACHE_DIR = theirs  # type: ignore[attr-defined]
+            numba.config.CACHE_DIR = theirs
     return dispatcher
 
 

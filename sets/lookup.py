@@ -32,8 +32,9 @@ from sortcert.sets.store import (
     words_of,
 )
 
-# Leaves are sieved many at a time, so that their cache misses overlap. The first batch is small, as most queries hit early.
+# Leaves are sieved many at a time, so that their cache misses overlap. Most queries hit in a small first batch.
 FIRST_BATCH, BATCH = 6, 32
+STRIDE = 2  # levels fetched at once: waiting for memory once more costs as much as thirty further lines
 FEW = 3  # with no more keys left in a leaf, reading those keys is cheaper than another level
 
 
@@ -50,7 +51,7 @@ class Visit(Struct):
 
     alive: Annotated[Pointer[Row], 1]
     tested: Annotated[Pointer[I64], SHORT_ROWS]  # the bytes that an earlier level has dealt with
-    due: Annotated[Pointer[I64], SHORT_ROWS]
+    due: Annotated[Pointer[I64], STRIDE * SHORT_ROWS]
     leaf: I64
     negate: I64
 
@@ -137,6 +138,7 @@ def _sieve(run: Run, query: Query, count: int) -> int:
         visit.alive[0] = row_of(-1)
         for row in range(SHORT_ROWS):
             visit.tested[row] = 0
+        for row in range(STRIDE * SHORT_ROWS):
             prefetch(run.leaves[visit.leaf].limits + row)
 
     crowded, level = (1 << count) - 1, 0
@@ -150,7 +152,7 @@ def _sieve(run: Run, query: Query, count: int) -> int:
             at = lowest_bit(rest)
             crowded ^= (_apply_slices(run, query.visits[at], level) <= FEW) << at
             rest &= rest - 1
-        level += 1
+        level += STRIDE
 
     found, total = 0, run.count[0]
     for at in range(count):
@@ -163,6 +165,7 @@ def _sieve(run: Run, query: Query, count: int) -> int:
                 position = visit.leaf * LEAF_SIZE + 64 * part + lowest_bit(alive)
                 prefetch(run.keys + SHORT_ROWS * position)
                 prefetch(run.keys + SHORT_ROWS * position + 1)
+                prefetch(run.references + position)
                 query.candidates[found] = 2 * position + visit.negate
                 found += position < total
                 alive &= alive - 1
@@ -173,11 +176,12 @@ def _sieve(run: Run, query: Query, count: int) -> int:
 def _ask_for_slices(run: Run, query: Query, visit: Visit, level: int) -> None:
     """Where the query is below a limit, every key that fits is too."""
     leaf = run.leaves[visit.leaf]
-    for row in range(SHORT_ROWS):
-        below = bytes_below(query.short[SHORT_ROWS * visit.negate + row], leaf.limits[SHORT_ROWS * level + row])
-        visit.due[row] = due = below & ~visit.tested[row]
-        visit.tested[row] = below
-        prefetch(leaf.limits + SHORT_ROWS * (level + 1) + row)
+    for row in range(STRIDE * SHORT_ROWS):
+        part = row % SHORT_ROWS
+        below = bytes_below(query.short[SHORT_ROWS * visit.negate + part], leaf.limits[SHORT_ROWS * level + row])
+        visit.due[row] = due = below & ~visit.tested[part]
+        visit.tested[part] = below
+        prefetch(leaf.limits + SHORT_ROWS * (level + STRIDE) + row)
         while due:
             prefetch(leaf.below + SHORT_BYTES * level + 64 * row + lowest_bit(due))
             due &= due - 1
@@ -187,7 +191,7 @@ def _ask_for_slices(run: Run, query: Query, visit: Visit, level: int) -> None:
 def _apply_slices(run: Run, visit: Visit, level: int) -> int:
     """Return how many keys are left."""
     slices, alive = run.leaves[visit.leaf].below + SHORT_BYTES * level, visit.alive[0]
-    for row in range(SHORT_ROWS):
+    for row in range(STRIDE * SHORT_ROWS):
         due = visit.due[row]
         while due:
             alive = both(alive, slices[64 * row + lowest_bit(due)])
@@ -211,7 +215,7 @@ def _fetch(store: Store, run: Run, query: Query, count: int) -> int:
         candidate = query.candidates[at]
         reference = run.references[candidate >> 1]
         query.candidates[at] = 2 * reference + (candidate & 1)
-        for line in range(3):
+        for line in range(4):
             prefetch(as_bytes(entry_at(store, reference)) + 64 * line)
     return kept
 

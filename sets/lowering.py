@@ -20,19 +20,19 @@ class Field(NamedTuple):
     in_place: bool  # an array inside the struct, which reads as a pointer to its start
 
 
-class PointerType(types.Type):  # type: ignore[misc]
+class PointerType(types.Type):
     def __init__(self, element: types.Type) -> None:
         self.element = element
         super().__init__(f"Pointer[{element}]")
 
 
-class StructType(types.Type):  # type: ignore[misc]
+class StructType(types.Type):
     def __init__(self, name: str, fields: dict[str, Field], size: int, align: int) -> None:
         self.fields, self.size, self.align = fields, size, align
         super().__init__(name)
 
 
-class VectorType(types.Type):  # type: ignore[misc]
+class VectorType(types.Type):
     def __init__(self, lanes: int, bits: int) -> None:
         self.lanes, self.bits = lanes, bits
         super().__init__(f"Vector{lanes}x{bits}")
@@ -56,13 +56,13 @@ def _loaded(kind: types.Type) -> types.Type:
 
 @register_model(PointerType)
 @register_model(StructType)
-class _AddressModel(models.PrimitiveModel):  # type: ignore[misc]
+class _AddressModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: types.Type) -> None:
         super().__init__(manager, kind, ADDRESS)
 
 
 @register_model(VectorType)
-class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
+class _VectorModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: VectorType) -> None:
         super().__init__(manager, kind, vector(kind.lanes, kind.bits))
 
@@ -94,7 +94,7 @@ def _element(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 
 def _type_operator(function: Any, result: Callable[[PointerType], types.Type]) -> None:
-    class Template(AbstractTemplate):  # type: ignore[misc]
+    class Template(AbstractTemplate):
         key = function
 
         def generic(self, arguments: Any, _: Any) -> Any:
@@ -124,7 +124,7 @@ def _set_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any
 
 
 @infer_getattr
-class _Fields(AttributeTemplate):  # type: ignore[misc]
+class _Fields(AttributeTemplate):
     key = StructType
 
     def generic_resolve(self, struct: StructType, name: str) -> Any:
@@ -155,7 +155,7 @@ def instruction(result: Callable[..., types.Type] | types.Type) -> Callable[[Cal
         def name(*_: object) -> None:
             raise TypeError(f"{emit.__name__} exists in compiled code only")
 
-        class Template(AbstractTemplate):  # type: ignore[misc]
+        class Template(AbstractTemplate):
             key = name
 
             def generic(self, arguments: Any, _: Any) -> Any:

@@ -8,8 +8,6 @@ Nothing here checks bounds or owns memory: the Python object that made a pointer
 """
 
 import ctypes
-import mmap
-from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Generic, Self, TypeVar, get_args, get_origin
 
 import numba
@@ -18,6 +16,7 @@ from numba.core import types
 from numpy.typing import NDArray
 
 from sortcert.sets.lowering import Field, PointerType, StructType, size_of
+from sortcert.sets.pages import HUGE_PAGE, reserve
 
 T = TypeVar("T")
 
@@ -28,7 +27,6 @@ I32 = Annotated[int, types.int32]
 I64 = Annotated[int, types.int64]
 
 CACHE_LINE = 64
-HUGE_PAGE = 2 << 20
 
 
 class Pointer(Generic[T]):
@@ -43,7 +41,7 @@ class Pointer(Generic[T]):
         """The first `count` elements as an array, for Python. Stored pointers read as addresses."""
         element = self._numba_type_.element
         kind = np.dtype(element.name if isinstance(element, types.Integer) else np.int64)
-        return np.frombuffer((ctypes.c_char * (count * kind.itemsize)).from_address(self.address), kind)
+        return np.frombuffer(memoryview((ctypes.c_char * (count * kind.itemsize)).from_address(self.address)), kind)
 
     if TYPE_CHECKING:  # these exist in routines only
 
@@ -68,18 +66,6 @@ def allocate(size: int) -> NDArray[np.uint8]:
     return reserve(size, dense=size >= HUGE_PAGE)
 
 
-def reserve(size: int, *, dense: bool) -> NDArray[np.uint8]:
-    """Zeroed address space. If it will be filled densely, huge pages spare look-ups most of their TLB misses."""
-    area = mmap.mmap(-1, size, flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS | _NO_RESERVE)
-    if dense:
-        with suppress(AttributeError, OSError):
-            area.madvise(mmap.MADV_HUGEPAGE)
-    return np.frombuffer(area, np.uint8)
-
-
-_NO_RESERVE = getattr(mmap, "MAP_NORESERVE", 0x4000 if hasattr(mmap, "MAP_POPULATE") else 0)  # named from Python 3.13
-
-
 def numba_type(annotation: Any) -> types.Type:
     """The numba type that an annotation of this module or of `simd` stands for."""
     if get_origin(annotation) is Annotated:
@@ -102,7 +88,8 @@ class Struct:
         fields: dict[str, Field] = {}
         end, widest = 0, 1
         for name, annotation in cls.__annotations__.items():
-            in_place = get_origin(annotation) is Annotated and isinstance(get_args(annotation)[1], int)
+            origin: object = get_origin(annotation)
+            in_place = origin is Annotated and isinstance(get_args(annotation)[1], int)
             inner, count = get_args(annotation) if in_place else (annotation, 1)
             kind = numba_type(inner)
             stored = kind.element if in_place else kind

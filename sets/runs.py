@@ -9,13 +9,14 @@ from sortcert.sets.bitmaps import as_bytes, as_words
 from sortcert.sets.features import sort_rows
 from sortcert.sets.jit import inline, routine
 from sortcert.sets.machine import prefetch
-from sortcert.sets.memory import I32, I64, U8, Pointer, Struct, allocate, pointer
+from sortcert.sets.memory import I32, I64, U8, Pointer, Struct, pointer
+from sortcert.sets.pages import Pool
 from sortcert.sets.simd import Row, as_rows, bytes_below, least, row_of, weighted_sum
 from sortcert.sets.store import ANY_STEP, GROUP_SIZE, LEAF_SIZE, LEVELS, SHORT_BYTES, SHORT_ROWS, Leaf, Run, Selection
 
 SAMPLES = 64  # keys that stand for a leaf's quantiles
 # A level's limits are these of the sorted samples. The first levels exclude most keys with one slice.
-QUANTILES = np.array([2, 8, 16, 29, 42, 54, 62])
+QUANTILES = np.array([2, 8, 16, 29, 44, 58])
 SPLIT_SAMPLES, SPLIT_ROUNDS = 128, 3
 POSITION_BITS = 28  # a run is ordered by sorting words that hold a projection above a position
 
@@ -31,13 +32,23 @@ class Workshop(Struct):
 
 
 class Segment:
-    """A run, with the arrays that it points into."""
+    """A run, with the one block of memory that it points into."""
 
-    def __init__(self, selection: Selection, capacity: int) -> None:
-        self.selection = selection
-        self.keys = allocate(capacity * SHORT_BYTES).reshape(capacity, SHORT_BYTES)
-        self.references = np.empty(capacity, np.uint32)
-        self.run = Run(selection=selection, keys=self.keys, references=self.references, horizon=ANY_STEP)
+    def __init__(self, pool: Pool, selection: Selection, capacity: int, leaves: int = 0) -> None:
+        sizes = [
+            -(-leaves // GROUP_SIZE) * SHORT_BYTES,
+            leaves * SHORT_BYTES,
+            leaves * Leaf.nbytes,
+            capacity * SHORT_BYTES,
+        ]
+        *parts, keys, references = np.split(pool.take(sum(sizes) + 4 * capacity), np.cumsum(sizes))
+        self.selection, self.keys, self.references = (
+            selection,
+            keys.reshape(-1, SHORT_BYTES),
+            references.view(np.uint32),
+        )
+        self.run = Run(selection=selection, keys=keys, references=references, horizon=ANY_STEP, leaf_count=leaves)
+        self.run.group_minima, self.run.leaf_minima, self.run.leaves = parts  # type: ignore[assignment]
         self.counter = self.run.count.view(1)
         self.merging = False
 
@@ -46,19 +57,14 @@ class Segment:
         return int(self.counter[0])
 
 
-def build_run(selection: Selection, keys: NDArray[np.uint8], references: NDArray[np.uint32]) -> Segment:
+def build_run(pool: Pool, selection: Selection, keys: NDArray[np.uint8], references: NDArray[np.uint32]) -> Segment:
     workshop, count = Workshop(), len(references)
     order = _cluster(workshop, keys)
-    segment = Segment(selection, count)
+    segment = Segment(pool, selection, count, -(-count // LEAF_SIZE))
     np.take(keys, order, axis=0, out=segment.keys, mode="clip")  # any other mode copies twice
     np.take(references, order, out=segment.references, mode="clip")
     segment.counter[0] = count
-
-    run, leaves = segment.run, -(-count // LEAF_SIZE)
-    run.leaf_count, run.leaves = leaves, Leaf.array(leaves)
-    run.leaf_minima = allocate(leaves * SHORT_BYTES)  # type: ignore[assignment]
-    run.group_minima = allocate(-(-leaves // GROUP_SIZE) * SHORT_BYTES)  # type: ignore[assignment]
-    _slice_leaves(workshop, run)
+    _slice_leaves(workshop, segment.run)
     return segment
 
 

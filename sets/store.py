@@ -23,7 +23,7 @@ SHORT_ROWS = 2  # the index keeps this many rows of chosen bytes from each key; 
 SHORT_BYTES = 64 * SHORT_ROWS
 LEAF_SIZE = 512  # one bit for each fills a cache line
 GROUP_SIZE = 8  # leaves under one minimum
-LEVELS = 7
+LEVELS = 6
 TAIL_SIZE = 256  # scanning this many keys costs less than visiting one more run
 
 

@@ -1,0 +1,53 @@
+"""Memory from the operating system. Look-ups read at random, and take half as long from huge pages."""
+
+import mmap
+import weakref
+from collections import defaultdict
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+HUGE_PAGE = 2 << 20
+_NO_RESERVE = getattr(mmap, "MAP_NORESERVE", 0x4000 if hasattr(mmap, "MAP_POPULATE") else 0)  # named from Python 3.13
+
+
+def reserve(size: int, *, dense: bool) -> NDArray[np.uint8]:
+    """Zeroed address space, which takes memory only where it is touched: in huge pages, if it is `dense`."""
+    whole = -(-size // HUGE_PAGE) * HUGE_PAGE + HUGE_PAGE if dense else size
+    area = mmap.mmap(-1, whole, flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS | _NO_RESERVE)
+    if not dense:
+        return np.frombuffer(area, np.uint8)
+    with suppress(AttributeError, OSError):
+        area.madvise(mmap.MADV_HUGEPAGE)
+    return np.frombuffer(area, np.uint8, size, -np.frombuffer(area, np.uint8).ctypes.data % HUGE_PAGE)
+
+
+def release(reserved: Any, start: int) -> None:
+    """Give back the memory behind what `reserve` returned, from a page boundary on. It stays safe to touch."""
+    area = reserved.base.obj
+    area.madvise(mmap.MADV_DONTNEED, reserved.ctypes.data - np.frombuffer(area, np.uint8).ctypes.data + start)
+
+
+class Pool:
+    """Hands out blocks in huge pages, however small they are. A block is used again once its array is gone."""
+
+    def __init__(self) -> None:
+        self._free: defaultdict[int, list[memoryview]] = defaultdict(list)
+
+    def take(self, size: int) -> NDArray[np.uint8]:
+        """Bytes with any contents, which start on a cache line."""
+        if size > HUGE_PAGE // 2:
+            return reserve(size, dense=True)
+        length = max(64, 1 << (size - 1).bit_length())
+        free = self._free[length]
+        try:
+            block = free.pop()
+        except IndexError:
+            page = reserve(HUGE_PAGE, dense=True).data
+            block = page[:length]
+            free += [page[at : at + length] for at in range(length, HUGE_PAGE, length)]
+        array = np.frombuffer(block, np.uint8, size)
+        weakref.finalize(array, free.append, block).atexit = False
+        return array

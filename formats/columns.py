@@ -22,7 +22,7 @@ from sortcert.formats.steps import (
 
 def encode_block(steps: Steps, first: int) -> tuple[bytes, bytes]:
     """The two parts of a BLOCK, bounds and hints, for steps numbered from `first`."""
-    _check_shape(steps)
+    check_shape(steps)
     has_step = steps.witness_step != NO_STEP
     distance = np.where(has_step, _owners(steps.witness_count, first) - steps.witness_step, 0).astype("<u4")
     permutation = np.where(has_step, steps.witness_permutation, 0).astype("<u8")
@@ -91,7 +91,7 @@ def _comparators(pairs: Any) -> Comparators:
     return tuple((int(i), int(j)) for i, j in pairs)
 
 
-def _check_shape(steps: Steps) -> None:
+def check_shape(steps: Steps) -> None:
     check_width("a step", int(steps.width.max(initial=0)))
     step_sizes = {len(steps.width), len(steps.bound), len(steps.rule), len(steps.witness_count)}
     witness_sizes = {len(steps.witness_step), len(steps.witness_negate), len(steps.witness_permutation)}

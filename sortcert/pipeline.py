@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sortcert import stages
 from sortcert.checker_hs.build import checker_path
+from sortcert.cluster.connection import cluster_of
 from sortcert.formats.certificate import open_certificate, write_certificate
 from sortcert.formats.errors import DamagedFile, SortcertError
 from sortcert.formats.files import StrPath
@@ -69,6 +70,8 @@ def certify(
     network: NetworkLike | None = None,
     threads: int | None = None,
     memory: int | str | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
     progress: ReportProgress | None = None,
 ) -> Certification:
     """Prove how few comparators sort `channels` inputs, and have the verified checker confirm it.
@@ -77,7 +80,12 @@ def certify(
     except for the check. Nothing is printed.
     """
     goal = make_goal(channels, at_least, prefix, runs, network)
-    run = Run(*resources(threads, memory), progress or (lambda *_: None), say=lambda _: None)
+    run = Run(
+        *resources(threads, memory),
+        progress or (lambda *_: None),
+        lambda _: None,
+        cluster_of(workers, scheduler, threads),
+    )
     return certify_goal(goal, Path(out), run)
 
 

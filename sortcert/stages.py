@@ -4,20 +4,25 @@ import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 
 from numba.core import event
 
 from sortcert import certgen, search
+from sortcert.cluster.connection import Cluster, connect
+from sortcert.cluster.driver import Driver
 from sortcert.formats.errors import Refuted
 from sortcert.formats.steps import Comparators
 from sortcert.goal import Goal
+from sortcert.machine import format_size
 from sortcert.meter import Stage, measured
 from sortcert.networks.constructions import run_merger
 from sortcert.networks.finder import Finder
 from sortcert.networks.rewriting import in_layers, untangle
 from sortcert.progress import ReportProgress
+from sortcert.search.goals import Answerer
+from sortcert.search.prover import Prover, Sink
 from sortcert.workspace import proved_bound
 
 WORTH_COLLECTING = 1 << 29  # bytes. A full collection takes a tenth of a second, which small runs would notice
@@ -31,6 +36,7 @@ class Run:
     memory: int
     progress: ReportProgress
     say: Callable[[str], None]
+    cluster: Cluster | None = None
     stages: list[Stage] = field(default_factory=list)
 
     @contextmanager
@@ -85,7 +91,7 @@ def prove(bounds: Path, goal: Goal, finder: Finder, run: Run) -> int:
         run.say(f"search: already finished in {bounds}")
         return lower
     widest = cache(lambda: Finder(search.goals.WIDEST_SEARCH, ()))
-    with run.stage("search"):
+    with run.stage("search"), _cluster_prover(run) as new_prover:
         return search.prove_bounds(
             bounds,
             goal.channels,
@@ -97,7 +103,26 @@ def prove(bounds: Path, goal: Goal, finder: Finder, run: Run) -> int:
             memory=run.memory,
             progress=run.forward,
             say=run.say,
+            new_prover=new_prover,
         )
+
+
+@contextmanager
+def _cluster_prover(run: Run) -> Iterator[Callable[[Sink], Answerer] | None]:
+    """What makes the search's prover, if that is to be a cluster."""
+    if run.cluster is None:
+        yield None
+        return
+    drivers: list[Driver] = []
+    with connect(run.cluster, run.threads, run.memory) as connection:
+
+        def new_driver(sink: Sink) -> Driver:
+            drivers.append(Driver(connection, partial(Prover, threads=run.threads, memory=run.memory), run.say, sink))
+            return drivers[-1]
+
+        yield new_driver
+    for driver in drivers:
+        run.say(f"cluster: {driver.step_count:,} steps in all, {format_size(driver.bytes_exchanged)} exchanged")
 
 
 def shortest_completion(lower: int, goal: Goal, finder: Finder, run: Run) -> Comparators:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from sortcert.cluster.connection import cluster_of
 from sortcert.commands.shared import RUNS, first_channel_option, read_network, show_diagram
 from sortcert.formats.bounds import read_goals
 from sortcert.formats.errors import UsageError
@@ -61,13 +62,27 @@ def _resource_options(command: Command) -> Command:
     return click.option("--threads", type=int, metavar="T", help="[default: one for each core]")(command)
 
 
+def _cluster_options(command: Command) -> Command:
+    command = click.option("--scheduler", metavar="ADDRESS", help="Search on this Dask scheduler's workers.")(command)
+    return click.option("--workers", type=int, metavar="W", help="Search on a local Dask cluster.")(command)
+
+
 @click.command(cls=_GoalCommand)
 @_goal_options
 @click.option("--network", type=_PATH, metavar="FILE", help="Take this network as the upper bound.")
 @click.option("--out", type=_PATH, metavar="DIR", default="out", show_default=True, help="The folder for the files.")
 @_resource_options
+@_cluster_options
 @click.option("--json", "as_json", is_flag=True, help="Print the verdict as one JSON object.")
-def certify(out: Path, threads: int | None, memory: str | None, as_json: bool, **request: Any) -> None:
+def certify(
+    out: Path,
+    threads: int | None,
+    memory: str | None,
+    workers: int | None,
+    scheduler: str | None,
+    as_json: bool,
+    **request: Any,
+) -> None:
     """Prove how few comparators sort N inputs, and check the proof.
 
     The same command goes on after an interruption, and skips what is finished.
@@ -75,7 +90,7 @@ def certify(out: Path, threads: int | None, memory: str | None, as_json: bool, *
     goal = _goal(**request)
     for note in goal.notes:
         click.echo(note, err=as_json)
-    with _running(threads, memory) as run:
+    with _running(threads, memory, workers, scheduler) as run:
         from sortcert.commands.certificates import report
         from sortcert.pipeline import certify_goal
 
@@ -90,12 +105,15 @@ def certify(out: Path, threads: int | None, memory: str | None, as_json: bool, *
 @_goal_options
 @click.option("-o", "--output", type=_PATH, metavar="FILE", required=True, help="The bounds file, new or to resume.")
 @_resource_options
-def search(output: Path, threads: int | None, memory: str | None, **request: Any) -> None:
+@_cluster_options
+def search(
+    output: Path, threads: int | None, memory: str | None, workers: int | None, scheduler: str | None, **request: Any
+) -> None:
     """Run the search alone, and write a bounds file."""
     goal = _goal(**request)
     for note in goal.notes:
         click.echo(note)
-    with _running(threads, memory) as run:
+    with _running(threads, memory, workers, scheduler) as run:
         from sortcert import stages
 
         lower = stages.prove(output, goal, stages.find_network(goal, run), run)
@@ -147,12 +165,15 @@ def _goal(
 
 
 @contextmanager
-def _running(threads: int | None, memory: str | None) -> Iterator["Run"]:
+def _running(
+    threads: int | None, memory: str | None, workers: int | None = None, scheduler: str | None = None
+) -> Iterator["Run"]:
+    cluster = cluster_of(workers, scheduler, threads)
     threads, size = resources(threads, memory)
     with Display() as display:
         from sortcert.stages import Run
 
-        yield Run(threads, size, display, display.say)
+        yield Run(threads, size, display, display.say, cluster)
 
 
 def _describe(result: "Certification", goal: Goal) -> None:

@@ -24,6 +24,7 @@ from sortcert.sets.store import BOUNDS, NOTHING, publish
 TURNS = 2048  # some milliseconds: soon enough for Ctrl-C, and rarely enough for the interpreter's lock
 FLUSH_SECONDS = 5.0
 TICK_SECONDS = 0.25
+ESTIMATE_SECONDS = 2.0  # reading the stacks from Python takes some milliseconds
 ESTIMATORS = 2  # threads whose place is read for the estimate: one may be far ahead, on a sibling
 PATIENCE = 1000  # steps for each further thread; on two threads, anything from 100 up does about as well
 
@@ -59,13 +60,17 @@ class Prover:
         self._outbox = empty_outbox(threads)
         self.team.outbox.view(1)[0] = self._outbox[0].address
         self._flushing = threading.Lock()
+        self._estimate = self._estimate_due = 0.0
 
     @property
     def step_count(self) -> int:
         return self.index.store.count
 
     def fraction_done(self) -> float:
-        return min(fraction_done(path_of(worker)) for worker in self.workers[:ESTIMATORS])
+        if time.monotonic() >= self._estimate_due:
+            self._estimate = min(fraction_done(path_of(worker)) for worker in self.workers[:ESTIMATORS])
+            self._estimate_due = time.monotonic() + ESTIMATE_SECONDS
+        return self._estimate
 
     def load(self, batches: Iterable[Steps]) -> None:
         """Take steps as proved, numbered from `step_count`."""
@@ -87,6 +92,7 @@ class Prover:
 
     def pose(self, question: Question) -> None:
         words, width, bound = question
+        self._estimate, self._estimate_due = 0.0, time.monotonic() + ESTIMATE_SECONDS
         for worker in self.workers:
             root = Frame.at(worker.frames, 0)
             root.goal.words.view(len(words))[:] = words

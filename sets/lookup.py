@@ -73,7 +73,7 @@ def _fits(key: Pointer[Row], short: Pointer[Row]) -> bool:
     return bool(is_zero(either(excess(key[0], short[0]), excess(key[1], short[1]))))
 
 
-@inline
+@routine
 def begin(query: Query, goal: Goal, since: int, before: int) -> None:
     """Get ready to look one goal up, in any number of buckets."""
     make_key(query.key, goal.features)

@@ -86,7 +86,8 @@ def run(arguments: Sequence[str]) -> int:
 def main() -> NoReturn:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # nothing here uses it, and its idle threads spin at start-up
     # Loading numba makes so many objects that looking among them for garbage, then and at exit, takes half a second.
-    gc.set_threshold(100_000)
+    # Young objects must still be collected often: construct leaves each block of a file behind in a cycle.
+    gc.set_threshold(2000, 10, 1000)
     sys.unraisablehook = _stop_on_lost_interrupt
     exit_code = run(sys.argv[1:])
     gc.freeze()

@@ -14,14 +14,13 @@ from sortcert.sets.features import KEY_ROWS, WEIGHT_ROWS, make_key
 from sortcert.sets.jit import inline, routine
 from sortcert.sets.machine import follow_acquire, load_acquire, lowest_bit, popcount, prefetch, same_address
 from sortcert.sets.matcher import Goal, Matcher, match
-from sortcert.sets.memory import I64, U32, Pointer, Struct
+from sortcert.sets.memory import I64, U16, U32, Pointer, Struct
 from sortcert.sets.simd import Row, both, bytes_below, either, excess, is_zero, reverse_lanes, row_of, zero_lanes
 from sortcert.sets.store import (
     GROUP_SIZE,
     LEAF_SIZE,
     LEVELS,
     NOTHING,
-    SHORT_BYTES,
     SHORT_ROWS,
     Entry,
     Run,
@@ -35,7 +34,8 @@ from sortcert.sets.store import (
 # Leaves are sieved many at a time, so that their cache misses overlap. Most queries hit in a small first batch.
 FIRST_BATCH, BATCH = 6, 32
 STRIDE = 2  # levels fetched at once: waiting for memory once more costs as much as thirty further lines
-FEW = 3  # with no more keys left in a leaf, reading those keys is cheaper than another level
+SLICES = 6  # read from a leaf in one round, the most selective first; more only crowd the memory bus
+FEW = 6  # with no more keys left in a leaf, reading those keys is cheaper than another level
 
 
 class Witness(Struct):
@@ -50,8 +50,9 @@ class Visit(Struct):
     """One leaf, as it is sieved for one polarity."""
 
     alive: Annotated[Pointer[Row], 1]
-    tested: Annotated[Pointer[I64], SHORT_ROWS]  # the bytes that an earlier level has dealt with
-    due: Annotated[Pointer[I64], STRIDE * SHORT_ROWS]
+    tested: Annotated[Pointer[I64], SHORT_ROWS]  # the bytes whose slices have been asked for
+    due: Annotated[Pointer[U16], SLICES]
+    count: I64
     leaf: I64
     negate: I64
 
@@ -138,8 +139,7 @@ def _sieve(run: Run, query: Query, count: int) -> int:
         visit.alive[0] = row_of(-1)
         for row in range(SHORT_ROWS):
             visit.tested[row] = 0
-        for row in range(STRIDE * SHORT_ROWS):
-            prefetch(run.leaves[visit.leaf].limits + row)
+        _expect_limits(run, visit, 0)
 
     crowded, level = (1 << count) - 1, 0
     while crowded and level < LEVELS:
@@ -150,7 +150,10 @@ def _sieve(run: Run, query: Query, count: int) -> int:
         rest = crowded
         while rest:
             at = lowest_bit(rest)
-            crowded ^= (_apply_slices(run, query.visits[at], level) <= FEW) << at
+            if _apply_slices(run, query.visits[at]) <= FEW:
+                crowded ^= 1 << at
+            else:
+                _expect_limits(run, query.visits[at], level + STRIDE)
             rest &= rest - 1
         level += STRIDE
 
@@ -173,29 +176,33 @@ def _sieve(run: Run, query: Query, count: int) -> int:
 
 
 @inline
-def _ask_for_slices(run: Run, query: Query, visit: Visit, level: int) -> None:
-    """Where the query is below a limit, every key that fits is too."""
-    leaf = run.leaves[visit.leaf]
+def _expect_limits(run: Run, visit: Visit, level: int) -> None:
     for row in range(STRIDE * SHORT_ROWS):
-        part = row % SHORT_ROWS
-        below = bytes_below(query.short[SHORT_ROWS * visit.negate + part], leaf.limits[SHORT_ROWS * level + row])
-        visit.due[row] = due = below & ~visit.tested[part]
-        visit.tested[part] = below
-        prefetch(leaf.limits + SHORT_ROWS * (level + STRIDE) + row)
-        while due:
-            prefetch(leaf.below + SHORT_BYTES * level + 64 * row + lowest_bit(due))
-            due &= due - 1
+        prefetch(run.leaves[visit.leaf].limits + SHORT_ROWS * level + row)
 
 
 @inline
-def _apply_slices(run: Run, visit: Visit, level: int) -> int:
-    """Return how many keys are left."""
-    slices, alive = run.leaves[visit.leaf].below + SHORT_BYTES * level, visit.alive[0]
-    for row in range(STRIDE * SHORT_ROWS):
-        due = visit.due[row]
-        while due:
-            alive = both(alive, slices[64 * row + lowest_bit(due)])
+def _ask_for_slices(run: Run, query: Query, visit: Visit, level: int) -> None:
+    """Where the query is below a limit, every key that fits is too."""
+    leaf, count = run.leaves[visit.leaf], 0
+    for row in range(SHORT_ROWS * level, SHORT_ROWS * (level + STRIDE)):
+        part = row % SHORT_ROWS
+        due = bytes_below(query.short[SHORT_ROWS * visit.negate + part], leaf.limits[row]) & ~visit.tested[part]
+        while due and count < SLICES:
+            visit.due[count] = 64 * row + lowest_bit(due)
+            prefetch(leaf.below + visit.due[count])
+            visit.tested[part] |= due & -due
             due &= due - 1
+            count += 1
+    visit.count = count
+
+
+@inline
+def _apply_slices(run: Run, visit: Visit) -> int:
+    """Return how many keys are left."""
+    slices, alive = run.leaves[visit.leaf].below, visit.alive[0]
+    for at in range(visit.count):
+        alive = both(alive, slices[visit.due[at]])
     visit.alive[0] = alive
     left = 0
     for part in range(LEAF_SIZE // 64):

@@ -11,6 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, BinaryIO, Self
 
+import numpy as np
 import zstandard
 from construct import ConstructError
 
@@ -191,7 +192,7 @@ def content_hash(path: StrPath) -> str:
         else:
             step_count += record.size
             for digest, column in zip(columns, record, strict=True):
-                digest.update(column.tobytes())
+                digest.update(np.asarray(column).tobytes())
     return hashlib.sha256(b"".join(digest.digest() for digest in [*columns, goals])).hexdigest()
 
 

@@ -45,7 +45,8 @@ def summarise(source: Source) -> list[str]:
                 np.add.at(counts, (record.width, record.bound, np.minimum(record.rule, len(RULE_COLUMNS) - 1)), 1)
                 witnesses += len(record.witness_step)
     lines = [f"{opened.name}: a {opened.kind.value}, not checked"]
-    lines += [f"{'goal' if opened.kind is Kind.BOUNDS else 'claim'}: {_statement(claim)}" for claim in claims]
+    best = {(claim.channels, claim.prefix): claim for claim in sorted(claims, key=lambda claim: claim.lower)}
+    lines += [f"{'goal' if opened.kind is Kind.BOUNDS else 'claim'}: {_statement(claim)}" for claim in best.values()]
     lines += [f"steps: {counts.sum():,}", f"witnesses: {witnesses:,}"]
     if torn := opened.torn():
         lines.append(f"not counted: {torn}")

@@ -1,6 +1,7 @@
 """What each stage of a run costs in time and memory."""
 
 import os
+import re
 import resource
 import sys
 import threading
@@ -8,6 +9,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
@@ -82,4 +84,8 @@ def _cpu_seconds() -> float:
 
 
 def _record_bytes() -> int:
+    # On Linux, getrusage starts from the peak of whichever process launched this one.
+    with suppress(OSError):
+        if found := re.search(rb"VmHWM:\s*(\d+) kB", Path("/proc/self/status").read_bytes()):
+            return int(found[1]) << 10
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * MAXRSS_BYTES

@@ -73,6 +73,7 @@ def test_each_stage_has_its_own_peak():
             with measured("stage", lambda stage: print(stage.peak_bytes)):
                 b"x" * size
     """
+    b"x".ljust(300 << 20)  # the peak of this process must not count
     large, small = map(int, subprocess.check_output([sys.executable, "-c", script]).split())
     assert small < 100 << 20 < 200 << 20 < large
 

@@ -1,0 +1,86 @@
+"""The spatial index finds a subsuming set exactly when trying every stored set does."""
+
+import random
+import weakref
+
+import numpy as np
+import pytest
+import set_twins as twin
+
+from sortcert.certgen.pruner import Searcher
+from sortcert.sets import index as index_module
+from sortcert.sets.features import describe
+from sortcert.sets.index import Index
+from sortcert.sets.lookup import begin, find
+from sortcert.sets.matcher import match
+from sortcert.sets.memory import pointer
+from sortcert.sets.store import ANY_STEP, GROUP_SIZE, LEAF_SIZE
+
+WIDTH, BOUND = 7, 9
+
+
+def sparse_sets(source, count, size):
+    return [twin.random_set(source, WIDTH, source.randint(*size)) for _ in range(count)]
+
+
+def columns(sets):
+    words = np.concatenate([twin.to_words(vectors, WIDTH) for vectors in sets])
+    return np.full(len(sets), WIDTH, np.uint8), np.full(len(sets), BOUND, np.uint8), words.view(np.uint8)
+
+
+def ask(searcher, vectors):
+    searcher.goal.words.view(2)[:] = twin.to_words(vectors, WIDTH)
+    describe(searcher.goal.features, searcher.goal.words, WIDTH, 0)
+    begin(searcher.query, searcher.goal, 0, ANY_STEP)
+
+
+@pytest.fixture(scope="module", params=["at once", "one by one"])
+def filled(request):
+    source, index = random.Random(request.param), Index(1 << 30)
+    stored = sparse_sets(source, LEAF_SIZE * GROUP_SIZE + 777, (9, 30))
+    widths, bounds, sets = columns(stored)
+    if request.param == "at once":
+        index.include(widths, bounds, index.place(widths, bounds, sets))
+    else:
+        index.add(widths, bounds, sets)
+    return index, stored, source
+
+
+def test_every_stored_set_is_found_under_any_labels(filled):
+    index, stored, source = filled
+    searcher = Searcher()
+    for vectors in stored:
+        target = twin.shuffled(source, vectors, WIDTH)
+        ask(searcher, target)
+        assert find(index.store, searcher.query, searcher.goal, BOUND, searcher.found)
+        witness = stored[index.steps_of(np.array([searcher.found.reference]))[0]]
+        assert twin.image(witness, WIDTH, searcher.found.negate, searcher.found.permutation) <= target
+    assert not find(index.store, searcher.query, searcher.goal, BOUND + 1, searcher.found)
+
+
+def test_a_look_up_agrees_with_a_scan(filled):
+    index, stored, source = filled
+    searcher, bitmaps, answers = Searcher(), [pointer(twin.to_words(each, WIDTH)) for each in stored], []
+    goal, matcher = searcher.goal, searcher.query.matcher
+    for target in sparse_sets(source, 40, (10, 30)):
+        ask(searcher, target)
+        answers.append(any(match(matcher, words, negate, goal) for words in bitmaps for negate in (0, 1)))
+        assert find(index.store, searcher.query, goal, BOUND, searcher.found) == answers[-1]
+    assert set(answers) == {False, True}
+
+
+def test_a_reader_keeps_alive_what_is_retired_under_it(monkeypatch):
+    alive = []
+    build = index_module.build_run
+    monkeypatch.setattr(index_module, "build_run", lambda *parts: tracked(build(*parts)))
+
+    def tracked(segment):
+        alive.append(weakref.ref(segment))
+        return segment
+
+    index = Index(1 << 30)
+    era = index.era
+    index.add(*columns(sparse_sets(random.Random(1), 1100, (9, 30))))
+    assert len(alive) == 4 and all(each() is not None for each in alive)
+    del era
+    assert [each() is not None for each in alive] == [False, False, False, True]

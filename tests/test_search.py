@@ -1,0 +1,197 @@
+"""The search and the generator: right answers, valid steps, and minimal certificates."""
+
+from itertools import permutations, product
+
+import certificate_twin
+import numpy as np
+import pytest
+import set_twins as twin
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sortcert import certgen, search
+from sortcert.formats.bounds import BoundsReader, Journal, read_goals
+from sortcert.formats.certificate import open_certificate
+from sortcert.formats.errors import DamagedFile, LimitExceeded, Refuted
+from sortcert.formats.steps import Claim, Steps, Witness
+from sortcert.search.estimate import fraction_done
+from sortcert.search.frames import PLAN_STATES, Child
+from sortcert.search.memo import UNKNOWN, Facts, Memo, double, recall, remember
+from sortcert.search.plans import ENOUGH, NEVER, SPAN, cost_of, plan_side
+from sortcert.search.prover import Prover, Question
+from sortcert.sets.bitmaps import outputs_of
+from sortcert.sets.memory import pointer
+
+MEMORY = 64 << 30
+
+
+def prove(path, channels, at_least=None, threads=1, prefix=(), memory=MEMORY):
+    return search.prove_bounds(
+        path, channels, prefix, at_least=at_least, upper=lambda _: 255, threads=threads, memory=memory
+    )
+
+
+def generate(path, hints=True, threads=1):
+    target = path.with_suffix(".cert")
+    certgen.generate(path, target, claim_of=None, network=None, hints=hints, threads=threads, memory=MEMORY)
+    return target
+
+
+def read(path):
+    with open_certificate(path) as (claim, _, batches):
+        return claim, certificate_twin.from_columns(Steps.join(batches))
+
+
+@pytest.fixture(scope="module")
+def nine(tmp_path_factory):
+    path = tmp_path_factory.mktemp("nine") / "s9.bounds"
+    prove(path, 9, 25)
+    return path
+
+
+def fewest(vectors, width):
+    layer, size = {vectors}, 0
+    while all(len(each) > width + 1 for each in layer):
+        layer, size = {twin.compared(x, j, i) for x in layer for i in range(width) for j in range(i)}, size + 1
+    return size
+
+
+@settings(max_examples=40)
+@given(st.integers(2, 5), st.integers(1, 8), twin.randoms)
+def test_exact_sizes_against_trying_every_network(width, chains, random):
+    orders = [random.sample(range(width), width) for _ in range(chains)]
+    vectors = frozenset(tuple(int(value >= k) for value in order) for order in orders for k in range(width + 1))
+    numbers = [sum(bit << i for i, bit in enumerate(vector)) for vector in vectors]
+    assert search.exact_size(numbers, width) == fewest(vectors, width)
+
+
+@pytest.mark.parametrize("threads", [1, 5])
+def test_every_step_of_a_journal_holds(tmp_path, threads):
+    assert prove(tmp_path / "s.bounds", 7, threads=threads) == 16
+    records = list(BoundsReader(tmp_path / "s.bounds"))
+    steps = certificate_twin.from_columns(Steps.join(each for each in records if isinstance(each, Steps)))
+    goals = [each for each in records if isinstance(each, Claim)]
+    assert [goal.lower for goal in goals] == list(range(17))
+    assert [certificate_twin.first_failure(goal, steps) for goal in goals] == [None] * 17
+
+
+def test_many_threads_share_the_work(tmp_path, cli):
+    prove(tmp_path / "s.bounds", 9, 25, threads=8)
+    assert cli("verify", generate(tmp_path / "s.bounds")).stdout.endswith("VERIFIED s(9) >= 25\n")
+
+
+@pytest.mark.parametrize("hints", [True, False])
+@pytest.mark.parametrize(("channels", "bound", "most"), [(5, 9, 24), (7, 16, 212)])
+def test_a_certificate_is_valid_and_minimal(tmp_path, channels, bound, most, hints):
+    prove(tmp_path / "s.bounds", channels, bound)
+    claim, steps = read(generate(tmp_path / "s.bounds", hints))
+    assert claim.lower == bound and certificate_twin.first_failure(claim, steps) is None
+    assert len(steps) <= most
+    used = {witness.step for step in steps for witness in step.witnesses if witness}
+    assert used | {claim.root.step} == set(range(len(steps)))
+    for a, b in permutations(steps, 2):
+        if (a.width, a.bound) == (b.width, b.bound):
+            assert not twin.subsumes(certificate_twin._vectors(a), certificate_twin._vectors(b), a.width)
+
+
+@pytest.mark.parametrize("hints", [True, False])
+def test_any_number_of_threads_generates_the_same_bytes(nine, hints, cli):
+    assert generate(nine, hints, threads=1).read_bytes() == generate(nine, hints, threads=4).read_bytes()
+    assert len(read(nine.with_suffix(".cert"))[1]) <= 11_934
+    assert cli("verify", nine.with_suffix(".cert")).stdout.endswith("VERIFIED s(9) >= 25\n")
+
+
+def test_wide_bounds_are_lifted_by_one_step_each(nine, tmp_path, monkeypatch, cli):
+    """Lifted from 9 channels, where the product lifts from 11: 25 + 7 * 4."""
+    monkeypatch.setattr(search.goals, "WIDEST_SEARCH", 9)
+    path = tmp_path / "s.bounds"
+    path.write_bytes(nine.read_bytes())
+    options = {"at_least": None, "upper": lambda _: 255, "threads": 1, "memory": MEMORY}
+    assert search.prove_bounds(path, 16, (), upper_of_widest=lambda _: 25, **options) == 53
+    assert read_goals(path)[-1].root.step == read_goals(nine)[-1].root.step + 7
+    assert cli("verify", generate(path)).stdout.endswith("VERIFIED s(16) >= 53\n")
+
+
+def test_a_false_bound_is_refuted_and_not_recorded(tmp_path):
+    with pytest.raises(Refuted):
+        prove(tmp_path / "s.bounds", 6, 13)
+    assert read_goals(tmp_path / "s.bounds") == []
+
+
+def test_too_little_memory_leaves_the_journal_whole(nine, tmp_path):
+    path = tmp_path / "s.bounds"
+    path.write_bytes(nine.read_bytes())
+    with pytest.raises(LimitExceeded, match="memory"):
+        prove(path, 10, 29, memory=8 << 20)
+    assert path.read_bytes() == nine.read_bytes()
+
+
+def test_a_bound_that_does_not_follow_is_named(tmp_path):
+    one = np.ones(1, np.uint8)
+    with Journal(tmp_path / "s.bounds") as journal:
+        journal.append(Steps.without_hints(3 * one, 4 * one, 255 * one))
+        journal.append_goal(Claim(3, (), 4, Witness(0, False, (0, 1, 2))))
+    with pytest.raises(DamagedFile, match=r"step 0 .* does not follow"):
+        generate(tmp_path / "s.bounds")
+    assert not (tmp_path / "s.cert").exists()
+
+
+def test_a_completion_has_the_size_asked_for_or_is_refuted():
+    found = search.find_completion(6, ((0, 1),), 11)
+    assert len(found) == 11 and len(twin.to_vectors(outputs_of(6, ((0, 1), *found)), 6)) == 7
+    with pytest.raises(Refuted):
+        search.find_completion(6, ((0, 1),), 10)
+
+
+def test_a_failing_journal_is_given_nothing_more():
+    calls = []
+
+    def sink(steps):
+        calls.append(steps.size)
+        raise OSError
+
+    prover = Prover(sink, threads=2, memory=MEMORY)
+    with pytest.raises(OSError):
+        prover.prove(Question(outputs_of(5, ()), 5, 9))
+    prover.prove(Question(outputs_of(7, ()), 7, 16))
+    assert len(calls) == 1
+
+
+@given(st.lists(st.tuples(st.integers(8, 300), st.integers(5, 12), st.integers(0, 12)), max_size=5))
+def test_a_plan_is_the_cheapest_that_suffices(known):
+    bound, array = 12, Child.array(len(known))
+    children = [Child.at(array, at) for at in range(len(known))]
+    for child, (size, upper, lower) in zip(children, known, strict=True):
+        child.size, child.facts.absent, child.facts.upper, child.facts.lower = size, UNKNOWN, upper, min(lower, upper)
+    choices = [[0, *range(bound - SPAN, min(child.facts.upper, bound - 1) + 1)] for child in children]
+
+    def cost(targets):
+        state = sum(2 << target - bound + SPAN for target in targets if target) | (0 in targets)
+        prices = (cost_of(child, target, bound) for child, target in zip(children, targets, strict=True))
+        return sum(prices) if state >= ENOUGH else NEVER
+
+    best = plan_side(pointer(np.empty(6 * PLAN_STATES, np.int64)), array, len(children), bound)
+    assert best == min(map(cost, product(*choices)))
+    if best < NEVER:
+        assert cost([child.target for child in children]) == best
+        assert sum(2**child.target for child in children) > 2 ** (bound - 1)
+
+
+@given(st.lists(st.tuples(st.integers(-20, 20), st.integers(1, 50), st.integers(1, 50), st.booleans()), max_size=40))
+def test_the_memo_keeps_the_best_bounds_as_it_grows(updates):
+    memo, best = Memo(table=np.zeros(8 << 10, np.int64), lines=16), {}
+    for name, lower, upper, grow in updates:
+        remember(memo, Facts(fingerprint=name, reference=lower, lower=lower, upper=upper))
+        known = best.get(name, (0, UNKNOWN))
+        best[name] = max(known[0], lower), min(known[1], upper)
+        if grow and memo.lines < 1 << 10:
+            double(memo)
+    for name in range(-25, 25):
+        facts = Facts(fingerprint=name, upper=UNKNOWN)
+        recall(memo, facts)
+        assert (facts.lower, facts.upper) == best.get(name, (0, UNKNOWN)) and facts.reference == facts.lower
+
+
+def test_the_estimate_rises_along_a_walk():
+    fractions = [fraction_done([(a, 3), (b, 4)]) for a in range(3) for b in range(4)]
+    assert fractions[0] == 0 and fractions == sorted(set(fractions)) and fractions[-1] < 1

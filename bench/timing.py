@@ -27,7 +27,11 @@ class Cost(NamedTuple):
 
 
 def timed(command: Sequence[object], environment: Mapping[str, str] | None = None) -> Cost:
-    """Run a command, which must succeed."""
+    return timed_with_output(command, environment)[0]
+
+
+def timed_with_output(command: Sequence[object], environment: Mapping[str, str] | None = None) -> tuple[Cost, str]:
+    """Run a command, which must succeed. The text is what it wrote to both streams."""
     words = [str(word) for word in command]
     with tempfile.TemporaryFile("w+", errors="replace") as log:
         started = time.monotonic()
@@ -39,10 +43,11 @@ def timed(command: Sequence[object], environment: Mapping[str, str] | None = Non
             _, status, usage = os.wait4(process.pid, 0)
         seconds = time.monotonic() - started
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode != 0:
-            log.seek(0)
-            raise click.ClickException(f"{shlex.join(words)} exited with {process.returncode}:\n{log.read()[-2000:]}")
-    return Cost(usage.ru_utime + usage.ru_stime, seconds, max(sampled(), usage.ru_maxrss * MAXRSS_BYTES))
+        log.seek(0)
+        output = log.read()
+    if process.returncode != 0:
+        raise click.ClickException(f"{shlex.join(words)} exited with {process.returncode}:\n{output[-2000:]}")
+    return Cost(usage.ru_utime + usage.ru_stime, seconds, max(sampled(), usage.ru_maxrss * MAXRSS_BYTES)), output
 
 
 def processor() -> str:

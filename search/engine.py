@@ -17,6 +17,7 @@ from sortcert.search.frames import (
     PROBE,
     PROVED,
     RECORD,
+    REFUTATIONS,
     REFUTED,
     STUCK,
     Frame,
@@ -92,6 +93,10 @@ def run(worker: Worker, team: Team, turns: int) -> int:
                 if not follow_acquire(worker.store[0].views + worker.tended)[0].count:
                     return TEND
                 full = _record(worker, team, frame)
+            else:
+                note = worker.refutations + 2 * (worker.refuted & REFUTATIONS - 1)
+                note[0], note[1] = frame.facts.fingerprint, frame.facts.upper
+                worker.refuted += 1
             remember(worker.memo[0], frame.facts)
             mark_of(team, tag_of(frame))[0] = 0
         frame.outcome = outcome

@@ -13,6 +13,7 @@ from sortcert.sets.store import Draft, Store
 MAX_CHILDREN = MAX_WIDTH * (MAX_WIDTH - 1) // 2
 MAX_DEPTH = 256 + MAX_WIDTH  # each frame lowers the bound or the width
 PLAN_STATES = 34
+REFUTATIONS = 1 << 13  # more than a thread makes between two exchanges with a cluster
 
 # What a frame is doing.
 NEW, HUFFMAN, SUCCESSORS, RECORD = range(4)
@@ -80,3 +81,5 @@ class Worker(Struct):
     images: Annotated[Pointer[I64], MAX_CHILDREN * MAX_WORDS]
     costs: Annotated[Pointer[I64], (MAX_WIDTH + 1) * PLAN_STATES]
     query: Query
+    refuted: I64  # how many expanded goals have proved false since they were last collected
+    refutations: Annotated[Pointer[I64], 2 * REFUTATIONS]  # the last of them, as fingerprint and upper bound

@@ -1,15 +1,20 @@
-"""Lets provers on different machines work on one question, as threads do, by telling each other their open goals."""
+"""Lets provers on different machines work on one question, as threads do.
+
+Beside their steps, they tell each other which goals are open, and which have proved false.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sortcert.search.engine import Team, look_up, mark_of, tag_of
-from sortcert.search.frames import DEFERRED, MAX_DEPTH, POLITE, Worker
+from sortcert.search.frames import DEFERRED, MAX_DEPTH, POLITE, REFUTATIONS, Worker
+from sortcert.search.memo import forget, remember
 from sortcert.search.prover import Prover
 from sortcert.sets.jit import routine
 from sortcert.sets.memory import Pointer, pointer
 
 Tags = NDArray[np.int64]
+Refutations = NDArray[np.int64]  # a fingerprint and an upper bound, and so on in turn
 
 # News between machines is slow, so they never join a goal while it has an open sibling: they part as high as they can.
 ENDLESS_PATIENCE = 1 << 60
@@ -21,6 +26,20 @@ def open_goals(prover: Prover) -> Tags:
     for worker in prover.workers:
         count += _list_goals(worker, pointer(tags[count:]))
     return np.unique(tags[:count])
+
+
+def take_refutations(prover: Prover) -> Refutations:
+    """The expanded goals that a stopped prover has found false since the last call."""
+    parts = []
+    for worker in prover.workers:
+        parts.append(worker.refutations.view(2 * REFUTATIONS)[: 2 * worker.refuted])
+        worker.refuted = 0
+    return np.concatenate(parts)
+
+
+def believe(prover: Prover, refutations: Refutations) -> None:
+    """Without this, a stopped prover would go on to prove the other successors of a set that is known to fail."""
+    _believe(prover.workers[0], pointer(refutations), len(refutations) // 2)
 
 
 def catch_up(prover: Prover, seniors: Tags, juniors: Tags) -> None:
@@ -36,6 +55,15 @@ def _list_goals(worker: Worker, tags: Pointer[int]) -> int:
     for depth in range(worker.depth):
         tags[depth] = tag_of(worker.frames[depth])
     return max(0, worker.depth)
+
+
+@routine
+def _believe(worker: Worker, refutations: Pointer[int], count: int) -> None:
+    facts = worker.frames[MAX_DEPTH].facts  # of a frame that is never reached
+    for at in range(count):
+        forget(facts)
+        facts.fingerprint, facts.upper = refutations[2 * at], min(facts.upper, max(0, refutations[2 * at + 1]))
+        remember(worker.memo[0], facts)
 
 
 @routine

@@ -16,7 +16,8 @@ from sortcert.cluster.driver import Driver
 from sortcert.formats.bounds import BoundsReader, read_goals
 from sortcert.formats.errors import ToolError
 from sortcert.formats.steps import NO_STEP, Steps
-from sortcert.search.prover import Answer, Prover
+from sortcert.search.prover import Answer, Prover, Question
+from sortcert.search.sharing import believe, take_refutations
 
 distributed = pytest.importorskip("distributed")
 
@@ -79,6 +80,25 @@ def test_a_refutation_is_not_taken_on_trust(cluster, tmp_path):
         return reply._replace(answer=reply.answer and Answer(False, None))
 
     assert prove(cluster.scheduler_address, tmp_path / "s.bounds", 5, tamper=deny) == 9
+
+
+def test_a_prover_need_not_refute_what_another_has():
+    question = Question(np.full(2, -1, np.int64), 7, 16)
+    first, told, untold = (Prover(threads=1, memory=MEMORY) for _ in range(3))
+    assert first.prove(question).holds
+    refutations = take_refutations(first)
+    assert refutations.size and not take_refutations(first).size
+    believe(told, refutations)
+    assert told.prove(question).holds and untold.prove(question).holds
+    assert take_refutations(told).size == 0 < take_refutations(untold).size
+
+
+def test_false_refutations_of_subgoals_cost_only_time(cluster, cli, tmp_path):
+    def slander(reply):
+        return reply._replace(refutations=reply.refutations * np.resize([1, 0], reply.refutations.size))
+
+    assert prove(cluster.scheduler_address, tmp_path / "s.bounds", 9, 25, tamper=slander) == 25
+    assert verdict(cli, tmp_path / "s.bounds") == "VERIFIED s(9) = 25"
 
 
 def test_a_false_step_does_not_pass_the_checker(cluster, cli, tmp_path):

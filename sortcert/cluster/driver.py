@@ -19,7 +19,7 @@ from sortcert.cluster.numbering import Numbering
 from sortcert.formats.errors import ToolError
 from sortcert.formats.steps import Steps
 from sortcert.search.prover import FLUSH_SECONDS, Answer, Prover, Question, Sink
-from sortcert.search.sharing import Tags
+from sortcert.search.sharing import Refutations, Tags
 
 # Exchanges start fast, since most questions are easy, and slow down to this. Longer, and workers repeat each other;
 # shorter, and Dask's few milliseconds a task begin to count.
@@ -35,6 +35,7 @@ class _Worker:
     threads: int
     numbering: Numbering = field(default_factory=Numbering)
     goals: Tags = field(default_factory=lambda: np.empty(0, np.int64))
+    unheard: list[Refutations] = field(default_factory=list)
     told: int = 0  # how many of the driver's batches it has been sent or has made
     sent: list["_Batch"] = field(default_factory=list)  # the news of the request under way
     task: Any = None
@@ -130,8 +131,9 @@ class Driver:
             for others in (everyone[:rank], everyone[rank + 1 :])
         )
         news, limits = Steps.join(batch.steps for batch in worker.sent), self._connection.limits
-        request = Request(self._run, *limits, self._serial, question, news, seniors, juniors)
-        self.bytes_exchanged += sum(array.nbytes for array in (*news, seniors, juniors, question.words))
+        refutations, worker.unheard = np.concatenate([np.empty(0, np.int64), *worker.unheard]), []
+        request = Request(self._run, *limits, self._serial, question, news, refutations, seniors, juniors)
+        self.bytes_exchanged += sum(array.nbytes for array in (*news, refutations, seniors, juniors, question.words))
         worker.task = self._connection.submit(address, member.exchange, request, not worker.replied, worker.threads)
 
     def _receive(self, address: str, worker: _Worker) -> Answer | None:
@@ -144,10 +146,14 @@ class Driver:
                 step = int(worker.numbering.translate(np.array([answer.witness.step], np.uint32))[0])
                 answer = answer._replace(witness=answer.witness._replace(step=step))
             worker.goals, worker.fraction = np.asarray(reply.goals, np.int64).ravel(), float(reply.fraction)
+            refutations = np.asarray(reply.refutations, np.int64).reshape(-1, 2).ravel()
         except Exception as error:
             self._dismiss(address, error)
             return None
-        self.bytes_exchanged += sum(array.nbytes for array in (*steps, worker.goals))
+        self.bytes_exchanged += sum(array.nbytes for array in (*steps, refutations, worker.goals))
+        for other in self._workers.values():
+            if other is not worker:
+                other.unheard.append(refutations)
         self._accept(steps, worker)
         for batch in worker.sent:
             worker.numbering.extend(batch.first, batch.steps.size)

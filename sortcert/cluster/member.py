@@ -8,7 +8,7 @@ from sortcert.cluster.messages import Reply, Request
 from sortcert.formats.steps import Steps
 from sortcert.machine import default_memory
 from sortcert.search.prover import Answer, Prover
-from sortcert.search.sharing import catch_up, open_goals
+from sortcert.search.sharing import believe, catch_up, open_goals, take_refutations
 
 ORPHAN_SECONDS = 120  # a worker that hears nothing from its driver for this long stops, and frees its memory
 BULK_STEPS = 50_000  # from this many sets on, building runs at once is cheaper than adding them one by one
@@ -40,8 +40,10 @@ class _Member:
         if request.serial != self._serial:
             prover.pose(request.question)
             self._serial, self._answer = request.serial, None
+        believe(prover, request.refutations)
         catch_up(prover, request.seniors, request.juniors)
-        reply = Reply(self._serial, steps, open_goals(prover), prover.fraction_done(), self._answer)
+        refutations, goals = take_refutations(prover), open_goals(prover)
+        reply = Reply(self._serial, steps, refutations, goals, prover.fraction_done(), self._answer)
         if self._answer is None:
             self._stop, self._heard = threading.Event(), time.monotonic()
             self._working = self._background.submit(prover.work, self._stop)

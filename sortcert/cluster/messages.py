@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from sortcert.formats.steps import Steps
 from sortcert.search.prover import Answer, Question
-from sortcert.search.sharing import Tags
+from sortcert.search.sharing import Refutations, Tags
 
 
 class Request(NamedTuple):
@@ -14,6 +14,7 @@ class Request(NamedTuple):
     serial: int  # of the question
     question: Question
     news: Steps  # what others have proved, without hints
+    refutations: Refutations  # and what they have found false
     seniors: Tags  # the open goals of the workers that joined earlier
     juniors: Tags
 
@@ -21,6 +22,7 @@ class Request(NamedTuple):
 class Reply(NamedTuple):
     serial: int
     steps: Steps  # numbered as the worker counts: all that it had before, then these, then the request's news
+    refutations: Refutations
     goals: Tags
     fraction: float
     answer: Answer | None

@@ -5,10 +5,9 @@ Each figure is the median of the runs, which take turns. Memory is the peak of a
 
 import os
 import shlex
-import statistics
 
 import click
-from timing import SORTCERT, timed
+from timing import SORTCERT, medians, timed
 
 from sortcert.checker_hs.build import checker_path
 
@@ -28,7 +27,7 @@ def main(files: list[str], baselines: list[str], thread_counts: list[str], runs:
     for file in files:
         turns = [[timed([*command, file]) for command in commands.values()] for _ in range(runs)]
         for name, costs in zip(commands, zip(*turns, strict=True), strict=True):
-            cpu, wall, peak = map(statistics.median, zip(*costs, strict=True))
+            cpu, wall, peak = medians(costs)
             click.echo(f"| {os.path.basename(file)} | {name} | {cpu:.2f} | {wall:.2f} | {peak / 2**20:.0f} |")
 
 

@@ -6,11 +6,10 @@ Each figure is the median of the runs, which take turns. Ratios are to the first
 import re
 import tempfile
 from pathlib import Path
-from statistics import median
 from typing import NamedTuple
 
 import click
-from timing import SORTCERT, processor, timed, timed_with_output
+from timing import SORTCERT, medians, processor, timed, timed_with_output
 
 from sortcert.machine import default_threads, format_size, parse_size
 
@@ -37,7 +36,7 @@ def main(counts: list[int], runs: int) -> None:
     with tempfile.TemporaryDirectory() as folder:  # compiles, if that is still to be done
         timed([*SORTCERT, "search", 9, "--workers", 1, "-o", Path(folder, "s9.bounds")])
     turns = [[search(workers) for workers in counts] for _ in range(runs)]
-    rows = [Figures(*map(median, zip(*figures, strict=True))) for figures in zip(*turns, strict=True)]
+    rows = [Figures(*medians(figures)) for figures in zip(*turns, strict=True)]
     click.echo(f"{processor()}, {default_threads()} cores.\n")
     click.echo(f"| workers | wall time | speed | CPU time | steps | ratio | exchanged |\n|{' ---: |' * 7}")
     for workers, row in zip(counts, rows, strict=True):

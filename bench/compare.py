@@ -11,7 +11,7 @@ from pathlib import Path
 from statistics import median
 
 import click
-from timing import SORTCERT, Cost, processor, timed
+from timing import SORTCERT, Cost, medians, processor, timed
 
 from sortcert.machine import default_threads, format_size
 
@@ -28,7 +28,7 @@ def race(commands: Commands, repeat: int, out: Path) -> None:
             costs[name].append(timed(command))
     ours = median(cost.cpu_seconds for cost in next(iter(costs.values())))
     for name, runs in costs.items():
-        print_row(name, Cost(*map(median, zip(*runs, strict=True))), ours)
+        print_row(name, Cost(*medians(runs)), ours)
 
 
 def print_row(name: str, cost: Cost, ours: float) -> None:

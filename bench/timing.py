@@ -7,10 +7,11 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import NamedTuple
+from statistics import median
+from typing import Any, NamedTuple
 
 import click
 
@@ -48,6 +49,11 @@ def timed_with_output(command: Sequence[object], environment: Mapping[str, str] 
     if process.returncode != 0:
         raise click.ClickException(f"{shlex.join(words)} exited with {process.returncode}:\n{output[-2000:]}")
     return Cost(usage.ru_utime + usage.ru_stime, seconds, max(sampled(), usage.ru_maxrss * MAXRSS_BYTES)), output
+
+
+def medians(runs: Iterable[Sequence[Any]]) -> list[Any]:
+    """The median of each figure over the runs."""
+    return [median(figure) for figure in zip(*runs, strict=True)]
 
 
 def processor() -> str:

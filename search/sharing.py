@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from sortcert.search.engine import Team, look_up, mark_of, tag_of
 from sortcert.search.frames import DEFERRED, MAX_DEPTH, POLITE, REFUTATIONS, Worker
-from sortcert.search.memo import forget, remember
+from sortcert.search.memo import Facts, forget, remember
 from sortcert.search.prover import Prover
 from sortcert.sets.jit import routine
 from sortcert.sets.memory import Pointer, pointer
@@ -39,7 +39,7 @@ def take_refutations(prover: Prover) -> Refutations:
 
 def believe(prover: Prover, refutations: Refutations) -> None:
     """Without this, a stopped prover would go on to prove the other successors of a set that is known to fail."""
-    _believe(prover.workers[0], pointer(refutations), len(refutations) // 2)
+    _believe(prover.workers[0], Facts(), pointer(refutations), len(refutations) // 2)
 
 
 def catch_up(prover: Prover, seniors: Tags, juniors: Tags) -> None:
@@ -58,8 +58,7 @@ def _list_goals(worker: Worker, tags: Pointer[int]) -> int:
 
 
 @routine
-def _believe(worker: Worker, refutations: Pointer[int], count: int) -> None:
-    facts = worker.frames[MAX_DEPTH].facts  # of a frame that is never reached
+def _believe(worker: Worker, facts: Facts, refutations: Pointer[int], count: int) -> None:
     for at in range(count):
         forget(facts)
         facts.fingerprint, facts.upper = refutations[2 * at], min(facts.upper, max(0, refutations[2 * at + 1]))

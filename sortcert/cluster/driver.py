@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sortcert.cluster import member
 from sortcert.cluster.connection import Connection
@@ -125,13 +126,11 @@ class Driver:
                 worker.sent.append(batch)
                 size += batch.steps.size
             worker.told += 1
-        everyone, rank = list(self._workers.values()), list(self._workers).index(address)
-        seniors, juniors = (
-            np.concatenate([np.empty(0, np.int64), *(each.goals for each in others)])
-            for others in (everyone[:rank], everyone[rank + 1 :])
-        )
+        rank = list(self._workers).index(address)
+        goals = [each.goals for each in self._workers.values()]
+        seniors, juniors = _joined(goals[:rank]), _joined(goals[rank + 1 :])
         news, limits = Steps.join(batch.steps for batch in worker.sent), self._connection.limits
-        refutations, worker.unheard = np.concatenate([np.empty(0, np.int64), *worker.unheard]), []
+        refutations, worker.unheard = _joined(worker.unheard), []
         request = Request(self._run, *limits, self._serial, question, news, refutations, seniors, juniors)
         self.bytes_exchanged += sum(array.nbytes for array in (*news, refutations, seniors, juniors, question.words))
         worker.task = self._connection.submit(address, member.exchange, request, not worker.replied, worker.threads)
@@ -186,3 +185,7 @@ class Driver:
         unwritten, self._unwritten, self._flushed = self._unwritten, [], time.monotonic()
         if unwritten:
             self._sink(Steps.join(unwritten))
+
+
+def _joined(parts: list[NDArray[np.int64]]) -> NDArray[np.int64]:
+    return np.concatenate([np.empty(0, np.int64), *parts])

@@ -22,10 +22,11 @@ certify: $(RUNTIME) ghc ## prove and check the size of the shortest sorter: N=9,
 test: $(DEV) ghc ## run the tests, with pytest's options in ARGS
 	$(BIN)/pytest $(ARGS)
 
-lint: $(DEV) ## check style and types
+lint: $(DEV) ## check style, types and the layers of imports
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
-	$(BIN)/python ci/typecheck.py
+	$(BIN)/mypy
+	$(BIN)/lint-imports
 
 format: $(DEV) ## fix the style
 	$(BIN)/ruff check --fix

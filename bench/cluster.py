@@ -11,7 +11,8 @@ from typing import NamedTuple
 import click
 from timing import SORTCERT, medians, processor, timed, timed_with_output
 
-from sortcert.machine import default_threads, format_size, parse_size
+from sortcert.host.resources import default_threads
+from sortcert.host.units import format_size, parse_size
 
 
 class Figures(NamedTuple):

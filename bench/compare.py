@@ -13,7 +13,8 @@ from statistics import median
 import click
 from timing import SORTCERT, Cost, medians, processor, timed
 
-from sortcert.machine import default_threads, format_size
+from sortcert.host.resources import default_threads
+from sortcert.host.units import format_size
 
 Commands = dict[str, Sequence[object]]
 

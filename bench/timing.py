@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import click
 
-from sortcert.meter import MAXRSS_BYTES, sampling
+from sortcert.host.meter import MAXRSS_BYTES, sampling
 
 SAMPLE_SECONDS = 0.05
 SORTCERT = (sys.executable, "-m", "sortcert")

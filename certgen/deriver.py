@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from sortcert.certgen.ledger import MOST_WITNESSES, Columns, Ledger, Reasons
 from sortcert.certgen.pruner import Searcher
 from sortcert.formats.steps import NO_STEP, Rule
+from sortcert.jit.decorators import inline, routine
+from sortcert.jit.memory import I64, U8, U32, Pointer, Struct, pointer
 from sortcert.sets.bitmaps import MAX_WIDTH, compare, extreme, has, huffman_share, prune
 from sortcert.sets.features import Features, describe, is_useful
-from sortcert.sets.jit import inline, routine
-from sortcert.sets.lookup import begin, find
-from sortcert.sets.memory import I64, U8, U32, Pointer, Struct, pointer
-from sortcert.sets.store import ANY_STEP, BOUNDS, Entry, Store, bucket_of, entry_at, words_of
+from sortcert.store.layout import ANY_STEP, BOUNDS, Entry, Store, bucket_of, entry_at, words_of
+from sortcert.store.lookup import begin, find
 
 ONE_HOT, ONE_COLD, SUCCESSORS, NO_HINT = map(int, Rule)
 

@@ -12,11 +12,11 @@ from numpy.typing import NDArray
 from sortcert.certgen.ledger import Columns, Ledger
 from sortcert.certgen.pruner import survivor
 from sortcert.formats.steps import BITMAP_BYTES, NO_STEP, Steps
+from sortcert.jit.decorators import routine
+from sortcert.jit.memory import Pointer, pointer
+from sortcert.jit.scalar import copy_bytes
 from sortcert.sets.bitmaps import byte_count
-from sortcert.sets.jit import routine
-from sortcert.sets.machine import copy_bytes
-from sortcert.sets.memory import Pointer, pointer
-from sortcert.sets.store import entry_at, words_of
+from sortcert.store.layout import entry_at, words_of
 
 BATCH = 16_384
 

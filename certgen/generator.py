@@ -16,9 +16,10 @@ from sortcert.formats.bounds import BoundsReader, read_goals
 from sortcert.formats.certificate import write_certificate
 from sortcert.formats.errors import DamagedFile, LimitExceeded, UsageError
 from sortcert.formats.files import StrPath
-from sortcert.formats.steps import Claim, Comparators, Rule, Steps, Witness, pack_permutation, unpack_permutation
-from sortcert.sets.budget import cause_of
-from sortcert.sets.memory import pointer
+from sortcert.formats.steps import Claim, Rule, Steps, Witness, pack_permutation, unpack_permutation
+from sortcert.formats.subject import Comparators, Subject
+from sortcert.host.budget import cause_of
+from sortcert.jit.memory import pointer
 
 DERIVE_CHUNK = 512
 
@@ -33,7 +34,7 @@ def generate(
     bounds_path: StrPath,
     cert_path: StrPath,
     *,
-    claim_of: tuple[int, Comparators] | None,
+    subject: Subject | None,
     network: Comparators | None,
     hints: bool,
     threads: int,
@@ -41,7 +42,7 @@ def generate(
     progress: Callable[[Progress], None] | None = None,
 ) -> int:
     """Write the minimal certificate for a goal's best bound, or for the file's last goal. Return its step count."""
-    claim = _best_goal(bounds_path, claim_of)._replace(network=network)
+    claim = _best_goal(bounds_path, subject)._replace(network=network)
     if claim.root is None:
         write_certificate(cert_path, claim, 0, [])
         return 0
@@ -60,7 +61,7 @@ def generate(
         )
         _explain_all(ledger, step, bounds_path, partial(report, "deriving", ledger.step_count))
         order = in_order(ledger, step)
-        root = Witness(len(order) - 1, bool(negate), unpack_permutation(permutation, claim.channels))
+        root = Witness(len(order) - 1, bool(negate), unpack_permutation(permutation, claim.subject.channels))
         counted = _counted(batches(ledger, order), partial(report, "writing", len(order)))
         write_certificate(cert_path, claim._replace(root=root), len(order), counted)
         return len(order)
@@ -74,11 +75,11 @@ def _signed(word: int) -> int:
     return word - (word >> 63 << 64)
 
 
-def _best_goal(path: StrPath, claim_of: tuple[int, Comparators] | None) -> Claim:
+def _best_goal(path: StrPath, subject: Subject | None) -> Claim:
     goals = read_goals(path)
-    if goals and claim_of is None:
-        claim_of = goals[-1].channels, goals[-1].prefix
-    goals = [goal for goal in goals if (goal.channels, goal.prefix) == claim_of]
+    if goals and subject is None:
+        subject = goals[-1].subject
+    goals = [goal for goal in goals if goal.subject == subject]
     if not goals:
         raise UsageError(f"{path} does not yet prove a bound for this goal. Let the search finish first.")
     return max(goals, key=lambda goal: goal.lower)

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sortcert.formats.steps import NO_STEP, Steps, starts
-from sortcert.sets.index import Index
-from sortcert.sets.memory import I64, U8, U32, Pointer, Struct
-from sortcert.sets.pages import reserve
-from sortcert.sets.store import Store
+from sortcert.jit.memory import I64, U8, U32, Pointer, Struct
+from sortcert.jit.pages import reserve
+from sortcert.store.index import Index
+from sortcert.store.layout import Store
 
 MOST_WITNESSES = 120  # of one step: one for each pair of 16 channels
 

@@ -7,14 +7,14 @@ from numpy.typing import NDArray
 
 from sortcert.certgen.ledger import Columns, Ledger
 from sortcert.formats.steps import NO_STEP
+from sortcert.jit.decorators import routine
+from sortcert.jit.memory import Pointer, Struct, pointer
+from sortcert.jit.scalar import copy_bytes
 from sortcert.sets.bitmaps import composed, word_count
 from sortcert.sets.features import describe
-from sortcert.sets.jit import routine
-from sortcert.sets.lookup import Query, Witness, begin, find
-from sortcert.sets.machine import copy_bytes
 from sortcert.sets.matcher import Goal
-from sortcert.sets.memory import Pointer, Struct, pointer
-from sortcert.sets.store import entry_at, words_of
+from sortcert.store.layout import entry_at, words_of
+from sortcert.store.lookup import Query, Witness, begin, find
 
 CHUNK = 4096  # steps that a thread takes at a time
 

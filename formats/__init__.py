@@ -1,0 +1,1 @@
+"""File layouts, network notations, and the exceptions."""

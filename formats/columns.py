@@ -8,16 +8,8 @@ from numpy.typing import NDArray
 from sortcert.formats.errors import DamagedFile, LimitExceeded
 from sortcert.formats.layouts import BLOCK, BOUNDS, MAX_COMPARATORS, NO_STEP_TAG, parse_whole
 from sortcert.formats.limits import check_width
-from sortcert.formats.steps import (
-    BITMAP_BYTES,
-    NO_STEP,
-    Claim,
-    Comparators,
-    Steps,
-    Witness,
-    pack_permutation,
-    unpack_permutation,
-)
+from sortcert.formats.steps import BITMAP_BYTES, NO_STEP, Claim, Steps, Witness, pack_permutation, unpack_permutation
+from sortcert.formats.subject import Comparators, Subject
 
 
 def encode_block(steps: Steps, first: int) -> tuple[bytes, bytes]:
@@ -63,17 +55,17 @@ def decode_block(data: bytes, first: int, name: str) -> Steps:
 
 
 def claim_fields(claim: Claim) -> dict[str, Any]:
-    check_width("the claim", claim.channels)
-    if max(len(claim.prefix), len(claim.network or ())) > MAX_COMPARATORS:
+    check_width("the claim", claim.subject.channels)
+    if max(len(claim.subject.prefix), len(claim.network or ())) > MAX_COMPARATORS:
         raise LimitExceeded(f"a prefix or a network may have at most {MAX_COMPARATORS:,} comparators")
     root = claim.root
     return {
-        "channels": int(claim.channels),
+        "channels": int(claim.subject.channels),
         "lower": int(claim.lower),
         "root_tag": int(root.negate) if root else NO_STEP_TAG,
         "root_step": int(root.step) if root else 0,
         "root_permutation": pack_permutation(root.permutation) if root else 0,
-        "prefix": _comparators(claim.prefix),
+        "prefix": _comparators(claim.subject.prefix),
         "has_network": claim.network is not None,
         "network": _comparators(claim.network or ()),
     }
@@ -84,7 +76,7 @@ def decode_claim(fields: Any, name: str) -> Claim:
     permutation = unpack_permutation(fields.root_permutation, fields.channels)
     root = None if fields.root_tag == NO_STEP_TAG else Witness(fields.root_step, fields.root_tag == 1, permutation)
     network = _comparators(fields.network) if fields.has_network else None
-    return Claim(fields.channels, _comparators(fields.prefix), fields.lower, root, network)
+    return Claim(Subject(fields.channels, _comparators(fields.prefix)), fields.lower, root, network)
 
 
 def _comparators(pairs: Any) -> Comparators:

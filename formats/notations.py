@@ -7,7 +7,7 @@ from typing import NamedTuple
 from sortcert.formats.errors import UsageError
 from sortcert.formats.notations_syntax import Document, read_document
 from sortcert.formats.notations_text import Cursor
-from sortcert.formats.steps import Comparators
+from sortcert.formats.subject import Comparators
 
 MAX_CHANNELS = 1024
 

@@ -12,6 +12,7 @@ from sortcert.formats.errors import DamagedFile
 from sortcert.formats.layouts import NO_STEP_TAG
 from sortcert.formats.limits import MAX_WIDTH, check_size, check_width
 from sortcert.formats.steps import BITMAP_BYTES, NO_STEP, Claim, Rule, Steps, Witness, starts
+from sortcert.formats.subject import Subject
 
 Bytes = NDArray[np.uint8]
 Offsets = NDArray[np.int64]
@@ -38,7 +39,7 @@ class PublishedFile:
         """What the file says: that its last step's width takes its last step's bound."""
         last = self.steps(self.step_count - 1, self.step_count)
         width = int(last.width[0])
-        return Claim(width, (), int(last.bound[0]), Witness(self.step_count - 1, False, tuple(range(width))))
+        return Claim(Subject(width), int(last.bound[0]), Witness(self.step_count - 1, False, tuple(range(width))))
 
     def batches(self) -> Iterator[Steps]:
         for first in range(0, self.step_count, BATCH_STEPS):

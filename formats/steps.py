@@ -9,11 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sortcert.formats.limits import MAX_WIDTH
+from sortcert.formats.subject import Comparators, Subject
 
 NO_STEP = 0xFFFF_FFFF
-
-Comparators = tuple[tuple[int, int], ...]
-"""Each pair (i, j) sends the minimum to channel i and the maximum to channel j."""
 
 BITMAP_BYTES = np.array([max(1, (1 << width) // 8) for width in range(MAX_WIDTH + 1)], np.int64)
 
@@ -92,10 +90,9 @@ class Witness(NamedTuple):
 
 
 class Claim(NamedTuple):
-    """Completing `prefix` into a sorter on `channels` channels takes at least `lower` more comparators."""
+    """The subject takes at least `lower` comparators after its prefix."""
 
-    channels: int
-    prefix: Comparators
+    subject: Subject
     lower: int
     root: Witness | None  # its target is the prefix's output set; None gives the trivial bound, 0 or 1
     network: Comparators | None = None  # completes the prefix, and so gives the upper bound

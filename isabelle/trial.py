@@ -29,11 +29,7 @@ def passes_tests(haskell: Files) -> bool:
         raise ProverError("The checker's tests are not installed. Run `make proofs` in a checkout of the sources.")
     with tempfile.TemporaryDirectory(prefix="sortcert-trial-") as scratch:
         package = Path(scratch, "sortcert")
-        for marker in CHECKOUT.glob("*/__init__.py"):
-            folder = marker.parent
-            shutil.copytree(
-                folder, package if folder.name == package.name else package / folder.name, dirs_exist_ok=True
-            )
+        shutil.copytree(CHECKOUT / package.name, package)
         write_haskell(package / EXTRACTED.relative_to(CHECKOUT), haskell)
         # The copy comes first on the path, and the checker is cached by the hash of its sources.
         command = [sys.executable, "-m", "pytest", "-q", *map(str, tests)]

@@ -7,6 +7,9 @@ threads stay close together, and steps are proved in nearly the order that makes
 
 from typing import Annotated
 
+from sortcert.jit.decorators import inline, routine
+from sortcert.jit.memory import I64, Pointer, Struct
+from sortcert.jit.scalar import follow_acquire
 from sortcert.search.frames import (
     ABSENT,
     DEFERRED,
@@ -30,11 +33,7 @@ from sortcert.search.outbox import Outbox, post
 from sortcert.search.successors import advance_successors, list_successors
 from sortcert.sets.bitmaps import identity
 from sortcert.sets.features import describe, fingerprint
-from sortcert.sets.jit import inline, routine
-from sortcert.sets.lookup import begin, find, fits_goal
-from sortcert.sets.machine import follow_acquire
-from sortcert.sets.memory import I64, Pointer, Struct
-from sortcert.sets.store import (
+from sortcert.store.layout import (
     ANY_STEP,
     BOUNDS,
     NOTHING,
@@ -45,6 +44,7 @@ from sortcert.sets.store import (
     place_entry,
     unlock,
 )
+from sortcert.store.lookup import begin, find, fits_goal
 
 MARKS = 1 << 14
 # Why `run` returns. To tend means the bucket `worker.tended`, and the outbox if it is full.

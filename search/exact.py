@@ -9,11 +9,11 @@ import psutil
 from numpy.typing import NDArray
 
 from sortcert.formats.errors import LimitExceeded, Refuted
-from sortcert.formats.steps import Comparators
+from sortcert.formats.subject import Comparators, Subject
+from sortcert.host.budget import cause_of
+from sortcert.jit.memory import pointer
 from sortcert.search.prover import Prover, Question
 from sortcert.sets.bitmaps import bitmap_of, outputs_of, size_of
-from sortcert.sets.budget import cause_of
-from sortcert.sets.memory import pointer
 
 
 @contextmanager
@@ -33,10 +33,9 @@ def exact_size(vectors: Iterable[int], channels: int, *, threads: int = 1, memor
         return next(size for size in count() if not needs(words, size + 1))
 
 
-def find_completion(
-    channels: int, prefix: Comparators, size: int, *, threads: int = 1, memory: int | None = None
-) -> Comparators:
+def find_completion(subject: Subject, size: int, *, threads: int = 1, memory: int | None = None) -> Comparators:
     """At most `size` comparators that sort the prefix's outputs, up to a final permutation of the channels."""
+    channels, prefix = subject.channels, subject.prefix
     found = list(prefix)
     with _needs(channels, threads, memory) as needs:
         for left in range(size, -1, -1):

@@ -2,13 +2,13 @@
 
 from typing import Annotated
 
+from sortcert.jit.memory import I64, U8, Pointer, Struct
 from sortcert.search.greedy import Greedy
 from sortcert.search.memo import Facts, Memo
 from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS
-from sortcert.sets.lookup import Query, Witness
 from sortcert.sets.matcher import Goal
-from sortcert.sets.memory import I64, U8, Pointer, Struct
-from sortcert.sets.store import Draft, Store
+from sortcert.store.layout import Draft, Store
+from sortcert.store.lookup import Query, Witness
 
 MAX_CHILDREN = MAX_WIDTH * (MAX_WIDTH - 1) // 2
 MAX_DEPTH = 256 + MAX_WIDTH  # each frame lowers the bound or the width

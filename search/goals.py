@@ -7,10 +7,11 @@ from typing import NamedTuple, Protocol
 from sortcert.formats.bounds import BoundsReader, Journal
 from sortcert.formats.errors import LimitExceeded, Refuted
 from sortcert.formats.files import StrPath
-from sortcert.formats.steps import Claim, Comparators, Steps
+from sortcert.formats.steps import Claim, Steps
+from sortcert.formats.subject import Subject
+from sortcert.host.budget import cause_of
 from sortcert.search.prover import Answer, Prover, Question, Sink
 from sortcert.sets.bitmaps import outputs_of
-from sortcert.sets.budget import cause_of
 
 WIDEST_SEARCH = 11  # with no prefix, wider bounds are lifted from this one: no machine could tighten them further
 
@@ -35,8 +36,7 @@ class Answerer(Protocol):
 
 def prove_bounds(
     path: StrPath,
-    channels: int,
-    prefix: Comparators,
+    subject: Subject,
     *,
     at_least: int | None,
     upper: Callable[[int], int],
@@ -61,12 +61,12 @@ def prove_bounds(
         search = _Search(journal, new_prover or partial(Prover, threads=threads, memory=memory), report)
         try:
             if at_least is not None:
-                if not search.reaches(channels, prefix, at_least):
+                if not search.reaches(subject, at_least):
                     raise Refuted(f"the bound {at_least} is false: fewer comparators are enough.")
-                return max(at_least, search.known(channels, prefix))
-            if channels > WIDEST_SEARCH and not prefix:
-                return _lift(search, channels, _tighten(search, WIDEST_SEARCH, (), upper_of_widest))
-            return _tighten(search, channels, prefix, upper)
+                return max(at_least, search.known(subject))
+            if subject.channels > WIDEST_SEARCH and not subject.prefix:
+                return _lift(search, subject.channels, _tighten(search, Subject(WIDEST_SEARCH), upper_of_widest))
+            return _tighten(search, subject, upper)
         except MemoryError as error:
             raise LimitExceeded(
                 f"the search {cause_of(error)}. Its {journal.step_count:,} steps are kept in {path}: "
@@ -74,10 +74,10 @@ def prove_bounds(
             ) from None
 
 
-def _tighten(search: "_Search", channels: int, prefix: Comparators, upper: Callable[[int], int]) -> int:
-    bound = max(0, search.known(channels, prefix))
-    search.reaches(channels, prefix, bound)
-    while upper(bound) > bound and search.reaches(channels, prefix, bound + 1):
+def _tighten(search: "_Search", subject: Subject, upper: Callable[[int], int]) -> int:
+    bound = max(0, search.known(subject))
+    search.reaches(subject, bound)
+    while upper(bound) > bound and search.reaches(subject, bound + 1):
         bound += 1
     return bound
 
@@ -86,7 +86,7 @@ def _lift(search: "_Search", channels: int, bound: int) -> int:
     """From the bound for WIDEST_SEARCH channels, each further channel adds ceil(log2(width)) in one Huffman step."""
     for width in range(WIDEST_SEARCH + 1, channels + 1):
         bound += (width - 1).bit_length()
-        if not search.reaches(width, (), bound):
+        if not search.reaches(Subject(width), bound):
             raise AssertionError(f"the Huffman bound {bound} for {width} channels was refuted")
     return bound
 
@@ -99,20 +99,20 @@ class _Search:
     ) -> None:
         self._journal, self._new_prover, self._report = journal, new_prover, report
 
-    def known(self, channels: int, prefix: Comparators) -> int:
+    def known(self, subject: Subject) -> int:
         """The best bound that the journal has for a goal, or -1."""
         goals = self._journal.goals
-        return max((goal.lower for goal in goals if (goal.channels, goal.prefix) == (channels, prefix)), default=-1)
+        return max((goal.lower for goal in goals if goal.subject == subject), default=-1)
 
-    def reaches(self, channels: int, prefix: Comparators, bound: int) -> bool:
+    def reaches(self, subject: Subject, bound: int) -> bool:
         """Whether the bound holds. If so, the journal says it from now on."""
-        if self.known(channels, prefix) >= bound:
+        if self.known(subject) >= bound:
             return True
         prover, stage = self._prover, f"proving bound {bound}"
         prover.on_tick = lambda: self._report(Progress(stage, prover.step_count, prover.fraction_done()))
-        holds, root = prover.prove(Question(outputs_of(channels, prefix), channels, bound))
+        holds, root = prover.prove(Question(outputs_of(subject.channels, subject.prefix), subject.channels, bound))
         if holds:
-            self._journal.append_goal(Claim(channels, prefix, bound, root))
+            self._journal.append_goal(Claim(subject, bound, root))
         return holds
 
     @cached_property

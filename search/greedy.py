@@ -2,11 +2,11 @@
 
 from typing import Annotated
 
+from sortcert.jit.decorators import inline, routine
+from sortcert.jit.memory import I64, Pointer, Struct
+from sortcert.jit.scalar import popcount, shift_right
 from sortcert.search.memo import UNKNOWN
 from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS, Bitmap, bit_step, compare, ones_on, word_count, word_step
-from sortcert.sets.jit import inline, routine
-from sortcert.sets.machine import popcount, shift_right
-from sortcert.sets.memory import I64, Pointer, Struct
 
 CHUNK = 4  # words counted at a time, which is all of them up to 8 channels
 

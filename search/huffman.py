@@ -5,6 +5,7 @@ side, and either side's sum will do.
 """
 
 from sortcert.formats.steps import Rule
+from sortcert.jit.decorators import routine
 from sortcert.search.frames import (
     ABSENT,
     DEFERRED,
@@ -25,8 +26,7 @@ from sortcert.search.plans import NEVER, cost_of, plan
 from sortcert.search.witnesses import keep, needed_by, take
 from sortcert.sets.bitmaps import Bitmap, add, extreme, has, huffman_share, keep_interior, prune, unprune, word_count
 from sortcert.sets.features import describe, fingerprint
-from sortcert.sets.jit import routine
-from sortcert.sets.store import NOTHING
+from sortcert.store.layout import NOTHING
 
 ONE_HOT, ONE_COLD = int(Rule.HUFFMAN_ONE_HOT), int(Rule.HUFFMAN_ONE_COLD)
 

@@ -6,11 +6,11 @@ bound found here names a stored set and counts only once the matcher confirms it
 
 import threading
 
-from sortcert.sets.jit import inline, routine
-from sortcert.sets.machine import prefetch
-from sortcert.sets.memory import I64, Pointer, Struct
-from sortcert.sets.pages import release, reserve
-from sortcert.sets.store import NOTHING
+from sortcert.jit.decorators import inline, routine
+from sortcert.jit.memory import I64, Pointer, Struct
+from sortcert.jit.pages import release, reserve
+from sortcert.jit.scalar import prefetch
+from sortcert.store.layout import NOTHING
 
 LINE_WORDS = 8  # four slots
 LINE_BYTES = 8 * LINE_WORDS

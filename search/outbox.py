@@ -3,13 +3,13 @@
 import numpy as np
 
 from sortcert.formats.steps import NO_STEP, Steps
+from sortcert.jit.decorators import inline
+from sortcert.jit.memory import I64, U8, U32, Pointer, Struct
+from sortcert.jit.pages import reserve
+from sortcert.jit.scalar import copy_bytes
 from sortcert.search.frames import MAX_CHILDREN, Step
 from sortcert.sets.bitmaps import MAX_WORDS, byte_count
-from sortcert.sets.jit import inline
-from sortcert.sets.machine import copy_bytes
-from sortcert.sets.memory import I64, U8, U32, Pointer, Struct
-from sortcert.sets.pages import reserve
-from sortcert.sets.store import NOTHING, Store, entry_at
+from sortcert.store.layout import NOTHING, Store, entry_at
 
 FULL = 16_384  # steps; one block of the journal
 

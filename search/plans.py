@@ -1,8 +1,8 @@
 """Plans a Huffman step: which bound to ask of each child, so that the sum suffices at the least estimated cost."""
 
+from sortcert.jit.decorators import routine
+from sortcert.jit.memory import Pointer
 from sortcert.search.frames import PLAN_STATES, Child, Frame, Worker
-from sortcert.sets.jit import routine
-from sortcert.sets.memory import Pointer
 
 NEVER = 1 << 61
 SPAN = 5  # a child is asked for one of the SPAN bounds under the goal's; 16 children at the lowest just reach half

@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sortcert.formats.steps import Steps, Witness, unpack_permutation
+from sortcert.jit.memory import pointer
+from sortcert.jit.pages import reserve
 from sortcert.search import engine
 from sortcert.search.estimate import fraction_done, path_of
 from sortcert.search.frames import INSIST, MAX_DEPTH, NEW, PROVED, Frame, Worker
 from sortcert.search.memo import MemoTable
 from sortcert.search.outbox import FULL, empty_outbox, filled_part
 from sortcert.sets.bitmaps import size_of
-from sortcert.sets.index import Index
-from sortcert.sets.memory import pointer
-from sortcert.sets.pages import reserve
-from sortcert.sets.store import BOUNDS, NOTHING, publish
+from sortcert.store.index import Index
+from sortcert.store.layout import BOUNDS, NOTHING, publish
 
 TURNS = 2048  # some milliseconds: soon enough for Ctrl-C, and rarely enough for the interpreter's lock
 FLUSH_SECONDS = 5.0

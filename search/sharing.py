@@ -6,12 +6,12 @@ Beside their steps, they tell each other which goals are open, and which have pr
 import numpy as np
 from numpy.typing import NDArray
 
+from sortcert.jit.decorators import routine
+from sortcert.jit.memory import Pointer, pointer
 from sortcert.search.engine import Team, look_up, mark_of, tag_of
 from sortcert.search.frames import DEFERRED, MAX_DEPTH, POLITE, REFUTATIONS, Worker
 from sortcert.search.memo import Facts, forget, remember
 from sortcert.search.prover import Prover
-from sortcert.sets.jit import routine
-from sortcert.sets.memory import Pointer, pointer
 
 Tags = NDArray[np.int64]
 Refutations = NDArray[np.int64]  # a fingerprint and an upper bound, and so on in turn

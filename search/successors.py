@@ -1,6 +1,8 @@
 """The successors rule: a set needs k comparators if, after any useful comparator, it still needs k - 1."""
 
 from sortcert.formats.steps import Rule
+from sortcert.jit.decorators import inline, routine
+from sortcert.jit.scalar import rotate_left
 from sortcert.search.frames import DEFERRED, DESCEND, INSIST, POLITE, PROVED, REFUTED, Child, Frame, Worker
 from sortcert.search.witnesses import keep, needed_by, take
 from sortcert.sets.bitmaps import (
@@ -13,8 +15,6 @@ from sortcert.sets.bitmaps import (
     word_step,
 )
 from sortcert.sets.features import describe, is_useful
-from sortcert.sets.jit import inline, routine
-from sortcert.sets.machine import rotate_left
 
 RULE = int(Rule.SUCCESSORS)
 

@@ -1,10 +1,10 @@
 """How both rules handle the witness of a child."""
 
+from sortcert.jit.decorators import inline
 from sortcert.search.frames import Child, Frame, Step
 from sortcert.sets.bitmaps import Bitmap, relabel
-from sortcert.sets.jit import inline
-from sortcert.sets.lookup import Witness
-from sortcert.sets.store import NOTHING, Store, entry_at, words_of
+from sortcert.store.layout import NOTHING, Store, entry_at, words_of
+from sortcert.store.lookup import Witness
 
 
 @inline

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from sortcert.certificates.verification import Verdict, verify
     from sortcert.formats.errors import (
         DamagedFile,
         FileError,
@@ -18,12 +19,11 @@ if TYPE_CHECKING:
         UsageError,
     )
     from sortcert.formats.notations_text import NotationError
-    from sortcert.meter import Stage
+    from sortcert.host.meter import Stage
     from sortcert.networks.checking import Check
     from sortcert.networks.network import Network
-    from sortcert.pipeline import Certification, certify
-    from sortcert.set_sizes import NotWellBehaved, min_size
-    from sortcert.verification import Verdict, verify
+    from sortcert.proving.pipeline import Certification, certify
+    from sortcert.proving.set_sizes import NotWellBehaved, min_size
 
 __version__ = "0.1.0"
 
@@ -50,12 +50,12 @@ __all__ = [
 _HOMES = {
     "formats.errors": "DamagedFile FileError LimitExceeded Refuted SortcertError ToolError UsageError",
     "formats.notations_text": "NotationError",
-    "meter": "Stage",
+    "host.meter": "Stage",
     "networks.checking": "Check",
     "networks.network": "Network",
-    "pipeline": "Certification certify",
-    "set_sizes": "NotWellBehaved min_size",
-    "verification": "Verdict verify",
+    "proving.pipeline": "Certification certify",
+    "proving.set_sizes": "NotWellBehaved min_size",
+    "certificates.verification": "Verdict verify",
 }
 
 if not TYPE_CHECKING:  # so that a type checker still reports a misspelt name

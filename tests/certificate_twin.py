@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from sortcert.formats.certificate import encode_certificate, open_certificate
-from sortcert.formats.steps import NO_STEP, Claim, Comparators, Steps, Witness
+from sortcert.formats.steps import NO_STEP, Claim, Steps, Witness
+from sortcert.formats.subject import Comparators, Subject
 
 FIXTURES = Path(__file__).parent / "fixtures"
 ONE_HOT, ONE_COLD, SUCCESSORS = 0, 1, 2
@@ -40,16 +41,16 @@ def first_failure(claim: Claim, steps: Sequence[Step]) -> int | str | None:
         named = tuple(steps[w.step] if w and w.step < number else None for w in step.witnesses)
         if not _holds(step, named):
             return number
-    inputs = frozenset(product((0, 1), repeat=claim.channels))
-    if any(channel >= claim.channels for pair in claim.prefix for channel in pair):
+    inputs = frozenset(product((0, 1), repeat=claim.subject.channels))
+    if any(channel >= claim.subject.channels for pair in claim.subject.prefix for channel in pair):
         return "claim"
-    outputs = _through(claim.prefix, inputs)
+    outputs = _through(claim.subject.prefix, inputs)
     root = steps[claim.root.step] if claim.root and claim.root.step < len(steps) else None
-    given = _bound(claim.root, root, claim.channels, outputs)
+    given = _bound(claim.root, root, claim.subject.channels, outputs)
     if given is None or given < claim.lower:
         return "claim"
     if claim.network is not None:
-        if any(channel >= claim.channels for pair in claim.network for channel in pair):
+        if any(channel >= claim.subject.channels for pair in claim.network for channel in pair):
             return "network"
         if any(list(vector) != sorted(vector) for vector in _through(claim.network, outputs)):
             return "network"
@@ -102,7 +103,7 @@ def _through(network: Comparators, vectors: frozenset[Vector]) -> frozenset[Vect
 
 def published_claim(steps: Sequence[Step]) -> Claim:
     last = steps[-1]
-    return Claim(last.width, (), last.bound, Witness(len(steps) - 1, False, tuple(range(last.width))))
+    return Claim(Subject(last.width), last.bound, Witness(len(steps) - 1, False, tuple(range(last.width))))
 
 
 def published_step(step: Step) -> bytes:

@@ -7,7 +7,7 @@ import sys
 import pytest
 
 import sortcert
-from sortcert import stages
+from sortcert.proving import stages
 
 
 @pytest.fixture(autouse=True)

@@ -9,6 +9,7 @@ from sortcert.formats.bounds import BoundsReader, Journal, content_hash, read_go
 from sortcert.formats.errors import FileError, LimitExceeded, UsageError
 from sortcert.formats.layouts import BOUNDS_MAGIC
 from sortcert.formats.steps import Claim, Rule, Steps
+from sortcert.formats.subject import Subject
 
 STEPS = lifts(6)
 GOAL = published_claim(STEPS)
@@ -38,7 +39,7 @@ def path(tmp_path):
 
 
 def test_records_come_back_in_order_after_reopening(path):
-    other = Claim(2, ((0, 1),), 0, None)
+    other = Claim(Subject(2, ((0, 1),)), 0, None)
     write(path, RECORDS[:1])
     write(path, [*RECORDS[1:], other._replace(network=())])
     reader = BoundsReader(path)

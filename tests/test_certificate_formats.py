@@ -32,6 +32,7 @@ from sortcert.formats.files import atomic_write
 from sortcert.formats.published import PublishedFile, write_published
 from sortcert.formats.recognition import Kind, recognise_certificate
 from sortcert.formats.steps import NO_STEP, Claim, Steps, Witness
+from sortcert.formats.subject import Subject
 
 examples = settings(max_examples=60, deadline=None)
 any_byte = st.integers(0, 255)
@@ -55,7 +56,7 @@ def any_step(draw):
 def any_claim(draw):
     channels = draw(st.integers(0, 16))
     root, network = draw(any_witness(channels)), draw(st.none() | any_comparators)
-    return Claim(channels, draw(any_comparators), draw(any_byte), root, network)
+    return Claim(Subject(channels, draw(any_comparators)), draw(any_byte), root, network)
 
 
 @pytest.fixture(scope="module")
@@ -80,7 +81,7 @@ def haskell_parser(tmp_path_factory):
         if isinstance(found, str):
             return found
         (channels, prefix, lower, root, network), steps = found
-        return Claim(channels, pairs(prefix), lower, witness(root), pairs(network)), [
+        return Claim(Subject(channels, pairs(prefix)), lower, witness(root), pairs(network)), [
             Step(width, bound, bitmap(words), rule, tuple(map(witness, given)))
             for width, bound, words, rule, given in steps
         ]

@@ -6,8 +6,8 @@ import random
 import pytest
 from certificate_twin import Step, first_failure, load, native_bytes, published_bytes, published_claim
 
+from sortcert.certificates.verification import verify
 from sortcert.formats.steps import Claim, Witness
-from sortcert.verification import verify
 
 ROUNDS = 20
 
@@ -57,8 +57,12 @@ def on_root(change):
     return lambda claim, rng: claim._replace(root=change(claim.root, rng))
 
 
+def about(claim, **changes):
+    return claim._replace(subject=claim.subject._replace(**changes))
+
+
 def some_pair(claim: Claim, rng: random.Random) -> tuple[int, int]:
-    return rng.randrange(claim.channels + 1), rng.randrange(claim.channels + 1)
+    return rng.randrange(claim.subject.channels + 1), rng.randrange(claim.subject.channels + 1)
 
 
 def without_one(pairs, rng):
@@ -67,15 +71,15 @@ def without_one(pairs, rng):
 
 
 def fewer_channels(claim: Claim, rng: random.Random) -> Claim:
-    channels = claim.channels - 1
-    return claim._replace(channels=channels, root=Witness(rng.randrange(20), False, tuple(range(channels))))
+    channels = claim.subject.channels - 1
+    return about(claim, channels=channels)._replace(root=Witness(rng.randrange(20), False, tuple(range(channels))))
 
 
 CLAIM_MUTATIONS = {
     "lower": lambda c, rng: c._replace(lower=c.lower + rng.choice([-1, 1, 2, 200])),
     "channels": fewer_channels,
-    "longer prefix": lambda c, rng: c._replace(prefix=(*c.prefix, some_pair(c, rng))),
-    "other prefix": lambda c, rng: c._replace(prefix=one_entry(c.prefix, rng, [some_pair(c, rng)])),
+    "longer prefix": lambda c, rng: about(c, prefix=(*c.subject.prefix, some_pair(c, rng))),
+    "other prefix": lambda c, rng: about(c, prefix=one_entry(c.subject.prefix, rng, [some_pair(c, rng)])),
     "no root": lambda c, rng: c._replace(root=None, lower=rng.randrange(4)),
     "root step": on_root(lambda w, rng: w._replace(step=w.step + rng.randrange(-5, 5))),
     "root negation": on_root(lambda w, rng: w._replace(negate=not w.negate, permutation=swapped(w.permutation, rng))),
@@ -90,7 +94,7 @@ def checker_failure(data: bytes, claim: Claim) -> int | str | None:
     verdict = verify(io.BytesIO(data), threads=1)
     if verdict.verified:
         upper = None if claim.network is None else len(claim.network)
-        assert (verdict.channels, verdict.prefix) == (claim.channels, claim.prefix)
+        assert (verdict.channels, verdict.prefix) == (claim.subject.channels, claim.subject.prefix)
         assert (verdict.lower, verdict.upper) == (claim.lower, upper)
         return None
     assert "the verified checker does not accept it" not in verdict.reason, "the rejection has no explanation"

@@ -8,7 +8,7 @@ import threading
 import pytest
 from certificate_twin import FIXTURES, lifts, load, native_bytes, published_bytes
 
-from sortcert import verification
+from sortcert.certificates import verification
 from sortcert.checker_hs import build
 from sortcert.formats.errors import ToolError
 

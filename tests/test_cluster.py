@@ -16,6 +16,7 @@ from sortcert.cluster.driver import Driver
 from sortcert.formats.bounds import BoundsReader, read_goals
 from sortcert.formats.errors import ToolError
 from sortcert.formats.steps import NO_STEP, Steps
+from sortcert.formats.subject import Subject
 from sortcert.search.prover import Answer, Prover, Question
 from sortcert.search.sharing import believe, take_refutations
 
@@ -42,7 +43,7 @@ def prove(address, path, channels, at_least=None, progress=None, said=None, tamp
         local, say = partial(Prover, threads=1, memory=MEMORY), ([] if said is None else said).append
         options = {"upper": lambda _: 255, "threads": 1, "memory": MEMORY, "progress": progress}
         new_prover = partial(Driver, link, local, say)
-        return search.prove_bounds(path, channels, (), at_least=at_least, new_prover=new_prover, **options)
+        return search.prove_bounds(path, Subject(channels), at_least=at_least, new_prover=new_prover, **options)
 
 
 def verdict(cli, bounds):

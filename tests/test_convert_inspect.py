@@ -17,9 +17,10 @@ from certificate_twin import (
     to_columns,
 )
 
+from sortcert.certificates.verification import verify
 from sortcert.formats.bounds import BoundsReader, Journal, content_hash, read_goals
 from sortcert.formats.steps import Claim, Steps, Witness
-from sortcert.verification import verify
+from sortcert.formats.subject import Subject
 
 LIFTS = lifts(4)
 
@@ -37,10 +38,10 @@ def test_harders_files_come_back_byte_for_byte(cli, shared_data, tmp_path, name)
 @pytest.mark.parametrize(
     ("claim", "steps", "line"),
     [
-        (Claim(1, (), 0, None, ()), [], "s(1) >= 0"),
-        (Claim(2, (), 1, None, ((0, 1),)), [], "s(2) >= 1"),
-        (Claim(9, (), 1, None), LIFTS, "s(9) >= 1"),
-        (Claim(3, (), 3, Witness(2, True, (2, 0, 1))), LIFTS, "s(3) >= 3"),
+        (Claim(Subject(1), 0, None, ()), [], "s(1) >= 0"),
+        (Claim(Subject(2), 1, None, ((0, 1),)), [], "s(2) >= 1"),
+        (Claim(Subject(9), 1, None), LIFTS, "s(9) >= 1"),
+        (Claim(Subject(3), 3, Witness(2, True, (2, 0, 1))), LIFTS, "s(3) >= 3"),
     ],
 )
 def test_harders_format_ends_in_a_step_for_the_claim(cli, tmp_path, claim, steps, line):
@@ -52,7 +53,7 @@ def test_harders_format_ends_in_a_step_for_the_claim(cli, tmp_path, claim, steps
 @pytest.mark.parametrize(
     ("data", "to", "code", "cause"),
     [
-        (native_bytes(Claim(3, ((0, 1),), 1, None), []), "harder", 2, "prefix"),
+        (native_bytes(Claim(Subject(3, ((0, 1),)), 1, None), []), "harder", 2, "prefix"),
         (native_bytes(published_claim(LIFTS), LIFTS[:2]), "harder", 1, "names step 3"),
         (native_bytes(published_claim(LIFTS), LIFTS)[:-1], "harder", 1, "cut short"),
         (published_bytes(LIFTS)[:-1], "native", 1, "cut short"),
@@ -92,7 +93,7 @@ def test_inspect_shows_a_bounds_files_goals_and_its_torn_tail(cli, tmp_path):
     with Journal(path) as journal:
         journal.append(Steps.without_hints(columns.width, columns.bound, columns.sets))
         journal.append_goal(published_claim(LIFTS))
-        journal.append_goal(Claim(4, (), 1, None))
+        journal.append_goal(Claim(Subject(4), 1, None))
     path.write_bytes(path.read_bytes() + b"\1")
     shown = cli("inspect", path).stdout
     assert all(part in shown for part in ("goal: s(4) >= 5", "steps: 4", "no rule", "ends inside record 4"))
@@ -132,6 +133,6 @@ def test_a_certificate_of_version_1_is_still_verified(name, line, sha256):
 def test_a_bounds_file_of_version_1_is_still_read():
     reader = BoundsReader(FIXTURES / "version1.bounds")
     batches, goal = [record for record in reader if isinstance(record, Steps)], read_goals(reader.path)[-1]
-    assert (goal.channels, goal.lower, reader.torn) == (7, 16, None)
+    assert (goal.subject.channels, goal.lower, reader.torn) == (7, 16, None)
     assert first_failure(goal, from_columns(Steps.join(batches))) is None
     assert content_hash(reader.path) == "69f08ff2a0a8059d00e3e703aea90d62c1a7837223ed7bcc8e93b00464786d4e"

@@ -4,7 +4,7 @@ import pytest
 from network_twins import bubble_sort, sorts
 
 from sortcert import Network, Refuted, UsageError
-from sortcert.goal import make_goal
+from sortcert.proving.goal import make_goal
 
 SORTER = ((0, 1), (2, 3), (0, 2), (1, 3), (1, 2))
 
@@ -19,8 +19,8 @@ def test_each_goal_has_its_own_file_names():
 
 def test_a_reversed_prefix_is_untangled_with_its_completion():
     goal = make_goal(4, prefix=[(1, 0), (1, 2)], network=bubble_sort(4))
-    assert goal.prefix == ((0, 1), (0, 2))
-    assert sorts(4, goal.prefix + goal.given)
+    assert goal.subject.prefix == ((0, 1), (0, 2))
+    assert sorts(4, goal.subject.prefix + goal.given)
     assert "untangled into standard form: 0:1,0:2" in goal.notes[0]
 
 

@@ -8,13 +8,13 @@ import pytest
 import set_twins as twin
 
 from sortcert.certgen.pruner import Searcher
+from sortcert.jit.memory import pointer
 from sortcert.sets import index as index_module
 from sortcert.sets.features import describe
-from sortcert.sets.index import Index
-from sortcert.sets.lookup import begin, find
 from sortcert.sets.matcher import match
-from sortcert.sets.memory import pointer
-from sortcert.sets.store import ANY_STEP, GROUP_SIZE, LEAF_SIZE
+from sortcert.store.index import Index
+from sortcert.store.layout import ANY_STEP, GROUP_SIZE, LEAF_SIZE
+from sortcert.store.lookup import begin, find
 
 WIDTH, BOUND = 7, 9
 

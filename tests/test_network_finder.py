@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from network_twins import inputs, is_sorted, networks, outputs, run, sorts
 
 from sortcert import Network
+from sortcert.formats.subject import Subject
 from sortcert.networks.beam import NO_SUCCESSOR, Beam, advance, fingerprint, make_tables, score_successors
 from sortcert.networks.constructions import run_merger, run_sorters
 from sortcert.networks.finder import Finder, output_set
@@ -67,13 +68,13 @@ def test_advance_keeps_the_first_successor_of_each_fingerprint(network, places):
 
 @pytest.mark.parametrize(("channels", "size"), list(enumerate([0, 1, 3, 5, 9, 12, 16, 19, 25, 29, 35, 39], start=1)))
 def test_the_first_attempt_is_optimal(channels, size):
-    found = Network(channels, Finder(channels, ()).best)
+    found = Network(channels, Finder(Subject(channels)).best)
     assert (found.size, found.check().sorts) == (size, True)
 
 
 @pytest.mark.parametrize(("channels", "size"), [(13, 46), (14, 51), (15, 56), (16, 60)])
 def test_wider_sorters(channels, size):
-    finder = Finder(channels, ())
+    finder = Finder(Subject(channels))
     assert finder.reach(size, quick=True) <= size
     assert Network(channels, finder.best).check().sorts
 
@@ -81,11 +82,11 @@ def test_wider_sorters(channels, size):
 @given(networks(standard=True))
 def test_any_prefix_is_completed(network):
     channels, prefix = network
-    assert sorts(channels, prefix + Finder(channels, prefix).best)
+    assert sorts(channels, prefix + Finder(Subject(channels, prefix)).best)
 
 
 def test_the_completion_does_not_depend_on_earlier_questions():
-    direct, roundabout = Finder(9, ()), Finder(9, ())
+    direct, roundabout = Finder(Subject(9)), Finder(Subject(9))
     roundabout.reach(0, quick=True)
     assert direct.reach(25) == roundabout.reach(25)
     assert direct.best == roundabout.best

@@ -8,8 +8,9 @@ import threading
 
 import pytest
 
-from sortcert.meter import measured
-from sortcert.progress import Display, format_time
+from sortcert.host.meter import measured
+from sortcert.host.progress import Display
+from sortcert.host.units import format_time
 
 
 class Terminal(io.StringIO):
@@ -68,7 +69,7 @@ def test_times():
 
 def test_each_stage_has_its_own_peak():
     script = """if True:
-        from sortcert.meter import measured
+        from sortcert.host.meter import measured
         for size in 200 << 20, 0:
             with measured("stage", lambda stage: print(stage.peak_bytes)):
                 b"x" * size

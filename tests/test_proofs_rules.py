@@ -6,8 +6,8 @@ import random
 import pytest
 from certificate_twin import ONE_COLD, ONE_HOT, SUCCESSORS, Step, first_failure, published_bytes, published_claim
 
+from sortcert.certificates.verification import verify
 from sortcert.formats.steps import Witness
-from sortcert.verification import verify
 
 
 def failing_step(steps):

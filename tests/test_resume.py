@@ -10,8 +10,9 @@ import pytest
 
 import sortcert
 from sortcert.formats.bounds import BoundsReader, Journal, read_goals
-from sortcert.goal import Goal
-from sortcert.workspace import borrow_bounds, occupied
+from sortcert.formats.subject import Subject
+from sortcert.proving.goal import Goal
+from sortcert.proving.workspace import borrow_bounds, occupied
 
 # Runs `certify 7`, and sends itself a signal just before its n-th wait for the disk, or prints how many there were.
 DYING_RUN = """
@@ -126,19 +127,19 @@ def test_a_folder_in_use_is_refused_by_name(cli, tmp_path):
 
 
 def test_a_larger_run_starts_from_a_finished_smaller_one(folder, monkeypatch):
-    monkeypatch.setattr("sortcert.workspace.SMALLEST_REUSED", 7)
+    monkeypatch.setattr("sortcert.proving.workspace.SMALLEST_REUSED", 7)
     smaller = (folder / "s7.bounds").read_bytes()
     assert stages_run(folder, 8) == ["search", "certgen", "check"]
     assert (folder / "s8.bounds").read_bytes().startswith(smaller)
     assert (folder / "s7.bounds").read_bytes() == smaller
-    assert [claim.channels for claim in read_goals(folder / "s8.bounds")][-1] == 8
+    assert [claim.subject.channels for claim in read_goals(folder / "s8.bounds")][-1] == 8
 
 
 def test_what_is_borrowed(folder, monkeypatch):
-    assert borrow_bounds(folder / "s9.bounds", Goal(9)) is None
-    monkeypatch.setattr("sortcert.workspace.SMALLEST_REUSED", 5)
+    assert borrow_bounds(folder / "s9.bounds", Goal(Subject(9))) is None
+    monkeypatch.setattr("sortcert.proving.workspace.SMALLEST_REUSED", 5)
     (folder / "s8.bounds").write_bytes(b"not a journal" * 10_000)
     Journal(folder / "s9.bounds").close()
-    assert borrow_bounds(folder / "s9.bounds", Goal(9, ((0, 1),))) is None
-    assert borrow_bounds(folder / "s9.bounds", Goal(9)) == folder / "s7.bounds"
-    assert borrow_bounds(folder / "s9.bounds", Goal(9)) is None
+    assert borrow_bounds(folder / "s9.bounds", Goal(Subject(9, ((0, 1),)))) is None
+    assert borrow_bounds(folder / "s9.bounds", Goal(Subject(9))) == folder / "s7.bounds"
+    assert borrow_bounds(folder / "s9.bounds", Goal(Subject(9))) is None

@@ -14,26 +14,27 @@ from sortcert.formats.bounds import BoundsReader, Journal, read_goals
 from sortcert.formats.certificate import open_certificate
 from sortcert.formats.errors import DamagedFile, LimitExceeded, Refuted
 from sortcert.formats.steps import Claim, Steps, Witness
+from sortcert.formats.subject import Subject
+from sortcert.jit.memory import pointer
 from sortcert.search.estimate import fraction_done
 from sortcert.search.frames import PLAN_STATES, Child
 from sortcert.search.memo import UNKNOWN, Facts, Memo, double, recall, remember
 from sortcert.search.plans import ENOUGH, NEVER, SPAN, cost_of, plan_side
 from sortcert.search.prover import Prover, Question
 from sortcert.sets.bitmaps import outputs_of
-from sortcert.sets.memory import pointer
 
 MEMORY = 64 << 30
 
 
 def prove(path, channels, at_least=None, threads=1, prefix=(), memory=MEMORY):
     return search.prove_bounds(
-        path, channels, prefix, at_least=at_least, upper=lambda _: 255, threads=threads, memory=memory
+        path, Subject(channels, prefix), at_least=at_least, upper=lambda _: 255, threads=threads, memory=memory
     )
 
 
 def generate(path, hints=True, threads=1):
     target = path.with_suffix(".cert")
-    certgen.generate(path, target, claim_of=None, network=None, hints=hints, threads=threads, memory=MEMORY)
+    certgen.generate(path, target, subject=None, network=None, hints=hints, threads=threads, memory=MEMORY)
     return target
 
 
@@ -107,7 +108,7 @@ def test_wide_bounds_are_lifted_by_one_step_each(nine, tmp_path, monkeypatch, cl
     path = tmp_path / "s.bounds"
     path.write_bytes(nine.read_bytes())
     options = {"at_least": None, "upper": lambda _: 255, "threads": 1, "memory": MEMORY}
-    assert search.prove_bounds(path, 16, (), upper_of_widest=lambda _: 25, **options) == 53
+    assert search.prove_bounds(path, Subject(16), upper_of_widest=lambda _: 25, **options) == 53
     assert read_goals(path)[-1].root.step == read_goals(nine)[-1].root.step + 7
     assert cli("verify", generate(path)).stdout.endswith("VERIFIED s(16) >= 53\n")
 
@@ -130,17 +131,17 @@ def test_a_bound_that_does_not_follow_is_named(tmp_path):
     one = np.ones(1, np.uint8)
     with Journal(tmp_path / "s.bounds") as journal:
         journal.append(Steps.without_hints(3 * one, 4 * one, 255 * one))
-        journal.append_goal(Claim(3, (), 4, Witness(0, False, (0, 1, 2))))
+        journal.append_goal(Claim(Subject(3), 4, Witness(0, False, (0, 1, 2))))
     with pytest.raises(DamagedFile, match=r"step 0 .* does not follow"):
         generate(tmp_path / "s.bounds")
     assert not (tmp_path / "s.cert").exists()
 
 
 def test_a_completion_has_the_size_asked_for_or_is_refuted():
-    found = search.find_completion(6, ((0, 1),), 11)
+    found = search.find_completion(Subject(6, ((0, 1),)), 11)
     assert len(found) == 11 and len(twin.to_vectors(outputs_of(6, ((0, 1), *found)), 6)) == 7
     with pytest.raises(Refuted):
-        search.find_completion(6, ((0, 1),), 10)
+        search.find_completion(Subject(6, ((0, 1),)), 10)
 
 
 def test_a_failing_journal_is_given_nothing_more():

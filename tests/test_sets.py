@@ -7,13 +7,13 @@ from hypothesis import strategies as st
 from set_twins import dirty, sets, to_goal, to_vectors, to_words
 
 from sortcert.formats.steps import pack_permutation
+from sortcert.jit.memory import pointer
 from sortcert.search.greedy import Greedy, greedy_size
 from sortcert.search.memo import UNKNOWN
 from sortcert.sets import bitmaps
 from sortcert.sets.features import KEY_BYTES, MIRROR, WEIGHT_ROWS, fingerprint, make_key
 from sortcert.sets.matcher import Matcher, match
-from sortcert.sets.memory import pointer
-from sortcert.sets.store import Draft
+from sortcert.store.layout import Draft
 
 
 def signed(word):

@@ -24,10 +24,11 @@ from certificate_twin import (
     published_step,
 )
 
-from sortcert import verification
+from sortcert.certificates import verification
 from sortcert.formats import layouts, limits
 from sortcert.formats.sections import preamble, section
 from sortcert.formats.steps import Claim, Witness
+from sortcert.formats.subject import Subject
 
 LIFTS = lifts(4)
 PUBLISHED = published_bytes(LIFTS)
@@ -81,10 +82,10 @@ def test_harders_own_certificates_are_verified(shared_data, name, proved):
 @pytest.mark.parametrize(
     ("claim", "steps", "line"),
     [
-        (Claim(1, (), 0, None, ()), [], "s(1) = 0"),
-        (Claim(2, (), 1, None, ((0, 1),)), [], "s(2) = 1"),
-        (Claim(3, (), 1, None, ((0, 1), (1, 2), (0, 1))), [], "1 <= s(3) <= 3"),
-        (Claim(3, ((1, 0), (1, 2)), 1, None), [], "s(3 after 1:0,1:2) >= 1"),
+        (Claim(Subject(1), 0, None, ()), [], "s(1) = 0"),
+        (Claim(Subject(2), 1, None, ((0, 1),)), [], "s(2) = 1"),
+        (Claim(Subject(3), 1, None, ((0, 1), (1, 2), (0, 1))), [], "1 <= s(3) <= 3"),
+        (Claim(Subject(3, ((1, 0), (1, 2))), 1, None), [], "s(3 after 1:0,1:2) >= 1"),
         (published_claim(lifts(16)), lifts(16), "s(16) >= 49"),
     ],
 )
@@ -215,7 +216,7 @@ def test_a_rejection_names_the_first_failing_step_and_why(cli, third, reason):
 
 
 def test_a_network_that_does_not_sort_is_shown_an_input():
-    verdict = verification.verify(io.BytesIO(native_bytes(Claim(3, (), 1, None, ((0, 1), (1, 2))), [])))
+    verdict = verification.verify(io.BytesIO(native_bytes(Claim(Subject(3), 1, None, ((0, 1), (1, 2))), [])))
     assert verdict.line == "REJECTED the network: it does not sort: 110 comes out as 101"
 
 
@@ -252,10 +253,10 @@ def test_json_is_one_object(cli):
     claim, steps = load("version1-prefix.cert")
     assert json.loads(cli("verify", FIXTURES / "version1-prefix.cert", "--json").stdout) == {
         "verdict": "verified",
-        "channels": claim.channels,
+        "channels": claim.subject.channels,
         "lower": claim.lower,
         "upper": len(claim.network),
-        "prefix": [list(pair) for pair in claim.prefix],
+        "prefix": [list(pair) for pair in claim.subject.prefix],
         "steps": len(steps),
         "sha256": hashlib.sha256(native_bytes(claim, steps)).hexdigest(),
     }

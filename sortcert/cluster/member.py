@@ -6,7 +6,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 
 from sortcert.cluster.messages import Reply, Request
 from sortcert.formats.steps import Steps
-from sortcert.machine import default_memory
+from sortcert.host.resources import default_memory
 from sortcert.search.prover import Answer, Prover
 from sortcert.search.sharing import believe, catch_up, open_goals, take_refutations
 

@@ -6,8 +6,8 @@ from typing import BinaryIO, Literal, NoReturn
 
 import click
 
-from sortcert import verification
-from sortcert.progress import Display
+from sortcert.certificates import verification
+from sortcert.host.progress import Display
 
 
 def report(verdict: verification.Verdict, as_json: bool) -> NoReturn:
@@ -45,7 +45,7 @@ def convert(source: str, target: str, to: Literal["native", "harder"]) -> None:
 
     Harder's format holds no network and no prefix. It is packed with zstd if OUT ends in .zst.
     """
-    from sortcert import conversion  # not at the top: verify does without numpy
+    from sortcert.certificates import conversion  # not at the top: verify does without numpy
 
     if target == "-":
         raise click.BadParameter("the result is written to a file, not to standard output", param_hint="OUT")
@@ -61,7 +61,7 @@ def convert(source: str, target: str, to: Literal["native", "harder"]) -> None:
 @click.option("--step", type=click.IntRange(0), metavar="I", help="Explain step I, counted from 0, in words.")
 def inspect(file: str, step: int | None) -> None:
     """Show what a certificate or a bounds file holds, without checking it."""
-    from sortcert import inspection
+    from sortcert.certificates import inspection
 
     source = _source(file)
     click.echo("\n".join(inspection.summarise(source) if step is None else inspection.explain_step(source, step)))

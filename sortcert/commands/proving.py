@@ -15,13 +15,14 @@ from sortcert.formats.bounds import read_goals
 from sortcert.formats.errors import UsageError
 from sortcert.formats.files import open_to_read
 from sortcert.formats.layouts import BOUNDS_MAGIC
-from sortcert.goal import Goal, colons, make_goal
-from sortcert.machine import resources
-from sortcert.progress import Display
+from sortcert.formats.subject import colons
+from sortcert.host.progress import Display
+from sortcert.host.resources import resources
+from sortcert.proving.goal import Goal, make_goal
 
 if TYPE_CHECKING:
-    from sortcert.pipeline import Certification
-    from sortcert.stages import Run
+    from sortcert.proving.pipeline import Certification
+    from sortcert.proving.stages import Run
 
 Command = Callable[..., Any]
 _PATH = click.Path(path_type=Path)
@@ -92,7 +93,7 @@ def certify(
         click.echo(note, err=as_json)
     with _running(threads, memory, workers, scheduler) as run:
         from sortcert.commands.certificates import report
-        from sortcert.pipeline import certify_goal
+        from sortcert.proving.pipeline import certify_goal
 
         result = certify_goal(goal, out, run)
     with redirect_stdout(sys.stderr if as_json else sys.stdout):
@@ -114,7 +115,7 @@ def search(
     for note in goal.notes:
         click.echo(note)
     with _running(threads, memory, workers, scheduler) as run:
-        from sortcert import stages
+        from sortcert.proving import stages
 
         lower = stages.prove(output, goal, stages.find_network(goal, run), run)
     click.echo(f"{output} records {goal.needs(lower)}, not yet checked")
@@ -134,10 +135,10 @@ def certgen(bounds: Path, output: Path, no_hints: bool, threads: int | None, mem
         raise UsageError(f"{output} is a bounds file, and is left as it is. Name another file to write.")
     if not (claims := read_goals(bounds)):
         raise UsageError(f"{bounds} has not proved a goal yet. Run the search that began it again.")
-    goal = Goal(claims[-1].channels, claims[-1].prefix)
-    lower = max(claim.lower for claim in claims if goal.is_subject_of(claim))
+    goal = Goal(claims[-1].subject)
+    lower = max(claim.lower for claim in claims if claim.subject == goal.subject)
     with _running(threads, memory) as run:
-        from sortcert import stages
+        from sortcert.proving import stages
 
         network = stages.meeting_completion(lower, goal, run)
         steps = stages.generate(bounds, output, goal, network, not no_hints, run)
@@ -159,7 +160,7 @@ def _goal(
     first_channel: int | None,
     network: Path | None = None,
 ) -> Goal:
-    channels = make_goal(channels, at_least, runs=runs).channels
+    channels = make_goal(channels, at_least, runs=runs).subject.channels
     start, given = (None if path is None else read_network(path, channels, first_channel) for path in (prefix, network))
     return make_goal(channels, at_least, start, runs, given)
 
@@ -171,7 +172,7 @@ def _running(
     cluster = cluster_of(workers, scheduler, threads)
     threads, size = resources(threads, memory)
     with Display() as display:
-        from sortcert.stages import Run
+        from sortcert.proving.stages import Run
 
         yield Run(threads, size, display, display.say, cluster)
 
@@ -180,7 +181,7 @@ def _describe(result: "Certification", goal: Goal) -> None:
     if (sorter := result.network) is not None:
         show_diagram(sorter)
         added = sorter.comparators[sorter.prefix_size :]
-        click.echo(f"\n{'completion' if goal.prefix else 'network'}: {colons(added) or 'no comparators'}")
+        click.echo(f"\n{'completion' if goal.subject.prefix else 'network'}: {colons(added) or 'no comparators'}")
         listing, picture = (result.certificate.with_suffix(suffix) for suffix in (".json", ".svg"))
         click.echo(f"sorter: size {sorter.size}, depth {sorter.depth}, in {listing} and {picture}")
     click.echo(f"certificate: {result.certificate}")

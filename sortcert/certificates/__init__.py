@@ -1,0 +1,1 @@
+"""What is done with a finished certificate: verifying, converting and inspecting it. Nothing here needs numba."""

@@ -1,0 +1,64 @@
+"""The cores and the memory that a run may use: the machine's, or less where a cgroup says so."""
+
+import os
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+
+from sortcert.formats.errors import UsageError
+from sortcert.host.units import parse_size
+
+MAX_THREADS = 1024
+
+
+def resources(threads: int | None, memory: int | str | None) -> tuple[int, int]:
+    """The threads and the bytes that the user asked for, or the defaults."""
+    if threads is None:
+        threads = default_threads()
+    elif type(threads) is not int or not 1 <= threads <= MAX_THREADS:
+        raise UsageError(f"the number of threads must be from 1 to {MAX_THREADS}, not {threads!r}.")
+    if memory is None:
+        return threads, default_memory()
+    size = parse_size(str(memory))
+    if size < 1 << 20:
+        raise UsageError(f"the memory {memory!r} is only {size} bytes. Give it a unit, as in 512M or 16G.")
+    return threads, size
+
+
+def default_threads(root: Path = Path("/")) -> int:
+    """The cores that this process may run on, and no more than its cgroup's share of processor time."""
+    cores = [len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1]
+    for folder in _cgroups(root, "cpu"):
+        for names in ["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]:
+            match _numbers(folder, names):
+                case [quota, period] if quota > 0 and period > 0:
+                    cores.append(-(-quota // period))
+    return min(cores)
+
+
+def default_memory(root: Path = Path("/")) -> int:
+    """The bytes that this process can grow to without swapping, and no more than its cgroup's limit."""
+    import psutil
+
+    limits = [psutil.virtual_memory().available + psutil.Process().memory_info().rss]
+    for folder in _cgroups(root, "memory"):
+        limits += _numbers(folder, ["memory.max"]) + _numbers(folder, ["memory.limit_in_bytes"])
+    return int(min(limits))
+
+
+def _cgroups(root: Path, controller: str) -> Iterator[Path]:
+    """The folders of this process's cgroup and of all that enclose it, in both versions of the hierarchy."""
+    with suppress(OSError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            if not controllers or controller in controllers.split(","):
+                own = Path(path.lstrip("/"))
+                yield from (root / "sys/fs/cgroup" / controllers / part for part in (own, *own.parents))
+
+
+def _numbers(folder: Path, names: list[str]) -> list[int]:
+    """The numbers in some files. There are none if a file is missing or says `max`."""
+    try:
+        return [int(word) for name in names for word in (folder / name).read_text().split()]
+    except (OSError, ValueError):
+        return []

@@ -1,0 +1,101 @@
+"""The usual diagram, as text or SVG: a line for each channel, and a link for each comparator."""
+
+from html import escape
+from typing import NamedTuple
+
+from sortcert.formats.subject import Comparators
+from sortcert.networks.rewriting import layers
+
+# Mid tones on no background: each has a contrast of over 3:1 on both white and near black.
+WIRE, LINK, DIMMED = "#7d8590", "#2f81f7", "#7d8590"
+CHANNEL_GAP, COLUMN_GAP, MARGIN, LETTER = 24, 10, 16, 7  # pixels
+LONGEST_CAPTION = 80
+ASCII = str.maketrans("─│┼●○▲▼", "-|+o*^v")
+
+
+class Link(NamedTuple):
+    """A comparator and where it is drawn."""
+
+    column: int
+    low: int
+    high: int
+    in_prefix: bool
+
+
+def _layout(comparators: Comparators, prefix_size: int) -> list[list[Link]]:
+    """The layers, with the prefix's before all others. Links that would overlap get columns of their own."""
+    placed: list[list[Link]] = []
+    for part, in_prefix in (comparators[:prefix_size], True), (comparators[prefix_size:], False):
+        for layer in layers(part):
+            ends: list[int] = []  # the last channel that each column has used
+            placed.append([])
+            for pair in layer:
+                column = next((at for at, end in enumerate(ends) if end < min(pair)), len(ends))
+                ends[column : column + 1] = [max(pair)]
+                placed[-1].append(Link(column, *pair, in_prefix))
+    return placed
+
+
+def _columns(layer: list[Link]) -> int:
+    return max(link.column for link in layer) + 1
+
+
+def as_text(channels: int, comparators: Comparators, prefix_size: int = 0, width: int | None = None) -> str:
+    """The diagram in box-drawing characters, continued below wherever it would be wider than `width`."""
+    digits = len(str(channels - 1))
+    labels = [" " * (digits + 2) if row % 2 else f"{row // 2:{digits}} ─" for row in range(2 * channels - 1)]
+    bands = [labels]
+    for layer in _layout(comparators, prefix_size):
+        block = [[" " if row % 2 else "─"] * (2 * _columns(layer) + 2) for row in range(len(labels))]
+        for column, low, high, in_prefix in layer:
+            for row in range(2 * min(low, high), 2 * max(low, high)):
+                block[row][2 * column + 1] = "│" if row % 2 else "┼"
+            dot = "○" if in_prefix else "●"
+            block[2 * low][2 * column + 1] = dot
+            block[2 * high][2 * column + 1] = dot if low < high else "▲"
+        if width is not None and bands[-1] is not labels and len(bands[-1][0]) + len(block[0]) > width:
+            bands.append(labels)
+        bands[-1] = [line + "".join(cells) for line, cells in zip(bands[-1], block, strict=True)]
+    return "\n\n".join("\n".join(line.rstrip() for line in band) for band in bands)
+
+
+def as_svg(channels: int, comparators: Comparators, prefix_size: int = 0, name: str = "") -> str:
+    """The diagram as an SVG element that needs no style sheet and suits light and dark pages."""
+    name = "".join(letter if letter.isprintable() else " " for letter in name)  # XML has no control characters
+    caption = name if len(name) <= LONGEST_CAPTION else name[: LONGEST_CAPTION - 1] + "…"
+    top = MARGIN + (CHANNEL_GAP if caption else 0)
+    left = MARGIN + LETTER * len(str(channels - 1))
+
+    links, x = [], left + 2 * COLUMN_GAP
+    for layer in _layout(comparators, prefix_size):
+        links += [_svg_link(link, x + COLUMN_GAP * link.column, top) for link in layer]
+        x += COLUMN_GAP * (_columns(layer) + 2)
+    right = max(x - COLUMN_GAP, left + 4 * COLUMN_GAP)
+
+    width = max(right + MARGIN, left + LETTER * len(caption) + MARGIN)
+    height = top + CHANNEL_GAP * (channels - 1) + MARGIN
+    rows = [top + CHANNEL_GAP * channel for channel in range(channels)]
+    title = name or f"A network with {channels} channels and {len(comparators)} comparators"
+    wires = " ".join(f"M{left} {y}H{right}" for y in rows)
+    lines = [
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" '
+        f'role="img" font-family="sans-serif" font-size="12" fill="{WIRE}">',
+        f"<title>{escape(title)}</title>",
+        *([f'<text x="{left}" y="{MARGIN + 4}">{escape(caption)}</text>'] if caption else []),
+        *(f'<text x="{left - 6}" y="{y + 4}" text-anchor="end">{channel}</text>' for channel, y in enumerate(rows)),
+        f'<path d="{wires}" stroke="{WIRE}"/>',
+        *links,
+        "</svg>",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _svg_link(link: Link, x: int, top: int) -> str:
+    """A line between two dots. A reversed comparator ends in an arrow, on the channel that gets the maximum."""
+    low, high = top + CHANNEL_GAP * link.low, top + CHANNEL_GAP * link.high
+    colour = DIMMED if link.in_prefix else LINK
+    end = f'<circle cx="{x}" cy="{high}" r="2.5"/>' if low < high else f'<path d="M{x} {high + 2}l3 7h-6z"/>'
+    return (
+        f'<g fill="{colour}" stroke="{colour}" stroke-width="2">'
+        f'<path d="M{x} {low}V{high}"/><circle cx="{x}" cy="{low}" r="2.5"/>{end}</g>'
+    )

@@ -1,0 +1,144 @@
+"""A comparator network as users meet it: read it, check it, draw it, save it."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from operator import index
+from pathlib import Path
+from typing import Any, Self, TypeVar
+
+from sortcert.formats import notations
+from sortcert.formats.errors import UsageError
+from sortcert.formats.files import StrPath, atomic_write
+from sortcert.formats.subject import Comparators
+from sortcert.networks import drawing, rewriting
+from sortcert.networks.checking import Check, check
+from sortcert.networks.files import read_network
+
+Value = TypeVar("Value", bound=Any)
+
+
+@dataclass(frozen=True, init=False)
+class Network:
+    """Comparators on channels that count from 0. A comparator (i, j) sends its minimum to i and its maximum to j."""
+
+    channels: int
+    comparators: Comparators
+
+    name: str = field(compare=False, repr=False)
+    """The caption of the picture."""
+
+    prefix_size: int = field(compare=False, repr=False)
+    """How many of the first comparators were given rather than found. Pictures set them apart."""
+
+    assumptions: tuple[str, ...] = field(compare=False, repr=False)
+    """What had to be assumed to read the network from its text."""
+
+    def __init__(
+        self,
+        channels: int,
+        comparators: Iterable[Sequence[int]] = (),
+        name: str = "",
+        prefix_size: int = 0,
+        assumptions: tuple[str, ...] = (),
+    ) -> None:
+        channels = whole_number("the number of channels", channels, 1, notations.MAX_CHANNELS)
+        if not isinstance(comparators, Iterable):
+            raise UsageError(f"the comparators must be pairs of channels, not {comparators!r}.")
+        pairs = tuple(_comparator(pair, channels) for pair in comparators)
+        prefix_size = whole_number("the size of the prefix", prefix_size, 0, len(pairs))
+        vars(self).update(
+            channels=channels, comparators=pairs, name=name, prefix_size=prefix_size, assumptions=assumptions
+        )
+
+    @classmethod
+    def parse(cls, text: str, *, channels: int | None = None, first_channel: int | None = None) -> Self:
+        """The network that a text holds, in any notation."""
+        return cls(*notations.parse(text, "the text", channels, first_channel))
+
+    @classmethod
+    def read(cls, path: StrPath, *, channels: int | None = None, first_channel: int | None = None) -> Self:
+        """The network in a file of any notation, or in a certificate. The path `-` is standard input."""
+        return cls(*read_network(path, channels, first_channel))
+
+    @property
+    def size(self) -> int:
+        """The number of comparators."""
+        return len(self.comparators)
+
+    @property
+    def depth(self) -> int:
+        """The number of layers, when comparators on separate channels work at once."""
+        return len(rewriting.layers(self.comparators))
+
+    def apply(self, values: Iterable[Value]) -> list[Value]:
+        """What comes out when these values go in."""
+        wires = list(values)
+        if len(wires) != self.channels:
+            raise UsageError(f"the network has {self.channels} channels, but {len(wires)} values were given.")
+        for low, high in self.comparators:
+            if wires[high] < wires[low]:
+                wires[low], wires[high] = wires[high], wires[low]
+        return wires
+
+    def check(self, runs: Sequence[int] | None = None) -> Check:
+        """Whether the network sorts every input, or with `runs` every input made of sorted runs of those lengths."""
+        return check(self.comparators, [1] * self.channels if runs is None else valid_runs(runs, self.channels))
+
+    def untangled(self) -> Self:
+        """The standard form, with no reversed comparator. Its outputs are the same up to one permutation."""
+        return replace(self, comparators=rewriting.untangle(self.comparators))
+
+    def format(self, notation: str = "json") -> str:
+        """The network as text: json, pairs, layers, colons, knuth or paper."""
+        parts = self.comparators[: self.prefix_size], self.comparators[self.prefix_size :]
+        rows = [row for part in parts for row in rewriting.rows(part)]
+        return notations.write(notation, self.channels, rows, self.name, self.prefix_size)
+
+    def draw(self, width: int | None = None) -> str:
+        """The diagram for a terminal, in bands of at most `width` characters where its layers allow."""
+        return drawing.as_text(self.channels, self.comparators, self.prefix_size, width)
+
+    def svg(self) -> str:
+        """The diagram as SVG."""
+        return drawing.as_svg(self.channels, self.comparators, self.prefix_size, self.name)
+
+    def save(self, path: StrPath, notation: str | None = None) -> None:
+        """Write the network in a notation. Without one, a name that ends in .svg gets the picture, and others json."""
+        is_picture = notation is None and Path(os.fspath(path)).suffix.lower() == ".svg"
+        text = self.svg() if is_picture else self.format(notation or "json")
+        with atomic_write(path) as file:
+            file.write(text.encode())
+
+    def _repr_svg_(self) -> str:
+        return self.svg()
+
+
+def whole_number(what: str, value: Any, least: int, most: int | None = None) -> int:
+    """The value as an int, or an error that calls it `what`."""
+    if hasattr(value, "__index__") and not isinstance(value, bool):
+        number = index(value)
+        if number >= least and (most is None or number <= most):
+            return number
+    span = f"of at least {least}" if most is None else f"from {least} to {most}"
+    raise UsageError(f"{what} must be a whole number {span}, not {value!r}.")
+
+
+def valid_runs(runs: Sequence[int], channels: int | None) -> tuple[int, ...]:
+    """The lengths of sorted runs, which must fill the channels if their number is known."""
+    if isinstance(runs, str) or not isinstance(runs, Iterable):
+        raise UsageError(f"the runs must be a list of lengths, such as (4, 4), not {runs!r}.")
+    lengths = tuple(whole_number("the length of a run", run, 1) for run in runs)
+    if channels is not None and sum(lengths) != channels:
+        raise UsageError(f"the runs add up to {sum(lengths)} channels, but there are {channels}.")
+    return lengths
+
+
+def _comparator(pair: Sequence[int], channels: int) -> tuple[int, int]:
+    try:
+        low, high = (whole_number(f"a channel of {pair!r}", channel, 0, channels - 1) for channel in pair)
+    except (TypeError, ValueError):
+        raise UsageError(f"a comparator is a pair of channels, not {pair!r}.") from None
+    if low == high:
+        raise UsageError(f"a comparator needs two channels, but {pair!r} has {low} twice.")
+    return low, high

@@ -1,0 +1,1 @@
+"""From a request to a verdict: goals, the stages of `certify`, and its output folder."""

@@ -1,0 +1,117 @@
+"""What a run is asked to prove, checked and in standard form before any work starts."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from sortcert.certificates.statement import Statement
+from sortcert.formats.errors import Refuted, UsageError
+from sortcert.formats.files import StrPath
+from sortcert.formats.limits import MAX_WIDTH
+from sortcert.formats.subject import Comparators, Subject, colons
+from sortcert.networks.constructions import run_sorters
+from sortcert.networks.network import Network, valid_runs, whole_number
+from sortcert.networks.rewriting import untangle, without_prefix
+
+NetworkLike = Network | StrPath | Iterable[Sequence[int]]
+"""A network, the path of a file that holds one, or its comparators."""
+
+LARGEST_EXACT = 12  # with no prefix, wider sorters are out of the search's reach, and their bounds are only lifted
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Bounds on the size of a subject."""
+
+    subject: Subject  # its prefix is in standard form, and starts with sorters for the runs
+    runs: tuple[int, ...] = ()  # only if they make up the whole prefix
+    at_least: int | None = None  # None asks for the exact size
+    given: Comparators | None = None  # the user's completion of the prefix, which is known to sort
+    notes: tuple[str, ...] = ()  # how the request was read, where the user may not expect it
+
+    @property
+    def is_exact(self) -> bool:
+        """Whether the search goes on until its bound is the true size."""
+        return self.at_least is None and (bool(self.subject.prefix) or self.subject.channels <= LARGEST_EXACT)
+
+    @property
+    def stem(self) -> str:
+        """The name of the goal's files, without a suffix."""
+        if not self.subject.prefix:
+            return f"s{self.subject.channels}"
+        if self.runs:
+            return f"s{self.subject.channels}-runs-{'-'.join(map(str, self.runs))}"
+        digest = hashlib.sha256(bytes(channel for pair in self.subject.prefix for channel in pair))
+        return f"s{self.subject.channels}-after-{digest.hexdigest()[:8]}"
+
+    def needs(self, lower: int) -> Statement:
+        """The statement that the goal takes at least `lower` comparators."""
+        return Statement(self.subject, lower, None)
+
+    def sorter(self, completion: Comparators) -> Network:
+        return Network(self.subject.channels, self.subject.prefix + completion, prefix_size=len(self.subject.prefix))
+
+
+def make_goal(
+    channels: int | None,
+    at_least: int | None = None,
+    prefix: NetworkLike | None = None,
+    runs: Sequence[int] | None = None,
+    network: NetworkLike | None = None,
+) -> Goal:
+    """Check a request. The prefix comes after the runs, and the number of channels may be left to them."""
+    if channels is None and runs is None:
+        raise UsageError("give the number of channels, or runs that add up to it.")
+    if runs is not None and channels is None:
+        runs = valid_runs(runs, None)
+        channels = sum(runs)
+    channels = whole_number("the number of channels", channels, 1, MAX_WIDTH)
+    runs = () if runs is None else valid_runs(runs, channels)
+    if at_least is not None:
+        at_least = whole_number("the bound to prove", at_least, 0)
+
+    notes: list[str] = []
+    start = () if prefix is None else _comparators(prefix, "the prefix", channels, notes)
+    sorters = run_sorters(runs)
+    standard = untangle(sorters + start)
+    if standard != sorters + start:
+        notes.append(
+            "the prefix has reversed comparators, so it was untangled into standard form: "
+            + colons(standard[len(sorters) :])
+        )
+
+    given = None
+    if network is not None:
+        offered = _comparators(network, "the network", channels, notes)
+        written = _whole_sorter(offered, channels, sorters, start, standard)
+        given = untangle(written)[len(standard) :]
+        if given != written[len(standard) :]:
+            notes.append("the network was untangled into standard form, which keeps its size")
+    return Goal(Subject(channels, standard), () if start else runs, at_least, given, tuple(notes))
+
+
+def _comparators(source: NetworkLike, role: str, channels: int, notes: list[str]) -> Comparators:
+    if isinstance(source, str | os.PathLike):
+        source = Network.read(source, channels=channels)
+        notes += [f"{role}: {assumption}" for assumption in source.assumptions]
+    if not isinstance(source, Network):
+        return Network(channels, source).comparators
+    if source.channels > channels:
+        raise UsageError(f"{role} has {source.channels} channels, but {channels} were asked for.")
+    return source.comparators
+
+
+def _whole_sorter(
+    offered: Comparators, channels: int, sorters: Comparators, start: Comparators, standard: Comparators
+) -> Comparators:
+    """The prefix and then the user's completion. Their network may or may not repeat the prefix, in either form."""
+    prefix = sorters + start
+    for before, repeated in (prefix, prefix), (standard, standard), (prefix, start), (prefix, ()), (standard, ()):
+        rest = without_prefix(offered, repeated)
+        if rest is not None and Network(channels, before + rest).check().sorts:
+            return before + rest
+    counterexample = Network(channels, prefix + offered).check().counterexample
+    assert counterexample is not None
+    failing = " ".join(map(str, Network(channels, sorters).apply(counterexample)))
+    raise Refuted(f"the network does not sort{' after the prefix' if start else ''}: it fails on the input {failing}.")

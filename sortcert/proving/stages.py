@@ -1,0 +1,163 @@
+"""The stages between a goal and a certificate. `certify` runs them all, and `search` and `certgen` one each."""
+
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import cache, partial
+from pathlib import Path
+
+from numba.core import event
+
+from sortcert import certgen, search
+from sortcert.cluster.connection import Cluster, connect
+from sortcert.cluster.driver import Driver
+from sortcert.formats.errors import Refuted
+from sortcert.formats.subject import Comparators, Subject
+from sortcert.host.meter import Stage, measured
+from sortcert.host.progress import ReportProgress
+from sortcert.host.units import format_size
+from sortcert.networks.constructions import run_merger
+from sortcert.networks.finder import Finder
+from sortcert.networks.rewriting import in_layers, untangle
+from sortcert.proving.goal import Goal
+from sortcert.proving.workspace import proved_bound
+from sortcert.search.goals import Answerer
+from sortcert.search.prover import Prover, Sink
+
+WORTH_COLLECTING = 1 << 29  # bytes. A full collection takes a tenth of a second, which small runs would notice
+
+
+@dataclass
+class Run:
+    """What the stages of one run share: their resources, where they report, and what they have cost."""
+
+    threads: int
+    memory: int
+    progress: ReportProgress
+    say: Callable[[str], None]
+    cluster: Cluster | None = None
+    stages: list[Stage] = field(default_factory=list)
+
+    @contextmanager
+    def stage(self, name: str, *, quiet: bool = False) -> Iterator[None]:
+        self.progress(name, 0, None)
+        with measured(name, self.stages.append), event.install_listener("numba:compile", _Compiling(self, name)):
+            yield
+        if not quiet:
+            self.say(str(self.stages[-1]))
+        if self.stages[-1].peak_bytes > min(WORTH_COLLECTING, self.memory // 4):
+            gc.collect()  # a stage's arrays must be gone before the next one counts on the memory
+
+    def forward(self, report: tuple[str, int, float | None]) -> None:
+        stage, steps, fraction = report
+        self.progress(stage, steps, round(steps / fraction) if fraction else None)
+
+
+class _Compiling(event.Listener):
+    """Says why a first run is slow. Kernels that come from the cache raise no event."""
+
+    def __init__(self, run: Run, stage: str) -> None:
+        self._run, self._stage, self._depth = run, stage, 0
+
+    def on_start(self, _: event.Event) -> None:
+        self._depth += 1
+        self._run.progress(f"compiling the kernels for the {self._stage} stage", 0, None)
+
+    def on_end(self, _: event.Event) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._run.progress(self._stage, 0, None)
+
+
+def find_network(goal: Goal, run: Run) -> Finder:
+    """Make a first short completion. This refutes most false bounds, which the search could take days over."""
+    with run.stage("network", quiet=True):
+        finder = Finder(goal.subject, run_merger(goal.runs) if goal.runs else None)
+        if goal.at_least is not None and (size := _upper(goal, finder, goal.at_least - 1)) < goal.at_least:
+            raise Refuted(f"{goal.needs(goal.at_least)} is false: {size} comparators suffice.")
+    return finder
+
+
+def settles(lower: int, goal: Goal, finder: Finder) -> bool:
+    """Whether a proved bound leaves the search nothing to do."""
+    return lower >= (_upper(goal, finder, lower) if goal.at_least is None else goal.at_least)
+
+
+def prove(bounds: Path, goal: Goal, finder: Finder, run: Run) -> int:
+    """Extend the bounds file until it proves the goal, and return the lower bound."""
+    lower = proved_bound(bounds, goal)
+    if lower is not None and settles(lower, goal, finder):
+        run.say(f"search: already finished in {bounds}")
+        return lower
+    widest = cache(lambda: Finder(Subject(search.goals.WIDEST_SEARCH)))
+    with run.stage("search"), _cluster_prover(run) as new_prover:
+        return search.prove_bounds(
+            bounds,
+            goal.subject,
+            at_least=goal.at_least,
+            upper=lambda size: _upper(goal, finder, size),
+            upper_of_widest=lambda size: widest().reach(size, quick=True),
+            threads=run.threads,
+            memory=run.memory,
+            progress=run.forward,
+            say=run.say,
+            new_prover=new_prover,
+        )
+
+
+@contextmanager
+def _cluster_prover(run: Run) -> Iterator[Callable[[Sink], Answerer] | None]:
+    """What makes the search's prover, if that is to be a cluster."""
+    if run.cluster is None:
+        yield None
+        return
+    drivers: list[Driver] = []
+    with connect(run.cluster, run.threads, run.memory) as connection:
+
+        def new_driver(sink: Sink) -> Driver:
+            drivers.append(Driver(connection, partial(Prover, threads=run.threads, memory=run.memory), run.say, sink))
+            return drivers[-1]
+
+        yield new_driver
+    for driver in drivers:
+        run.say(f"cluster: {driver.step_count:,} steps in all, {format_size(driver.bytes_exchanged)} exchanged")
+
+
+def shortest_completion(lower: int, goal: Goal, finder: Finder, run: Run) -> Comparators:
+    """The best completion that can be had. For an exact goal it has `lower` comparators."""
+    if len(finder.best) > lower:
+        with run.stage("network"):
+            if finder.reach(lower) > lower and goal.is_exact:
+                found = search.find_completion(goal.subject, lower, threads=run.threads, memory=run.memory)
+                finder.offer(untangle(tuple(found)))
+    return in_layers(finder.best)
+
+
+def meeting_completion(lower: int, goal: Goal, run: Run) -> Comparators | None:
+    """For a bound that may not be exact: a completion that meets it, or where none can be expected to, the best."""
+    with run.stage("network"):
+        finder = Finder(goal.subject)
+        return in_layers(finder.best) if finder.reach(lower) == lower or not goal.is_exact else None
+
+
+def generate(bounds: Path, certificate: Path, goal: Goal, network: Comparators | None, hints: bool, run: Run) -> int:
+    """Write the certificate for the best bound that the file has for the goal, and return its number of steps."""
+    with run.stage("certgen"):
+        return certgen.generate(
+            bounds,
+            certificate,
+            subject=goal.subject,
+            network=network,
+            hints=hints,
+            threads=run.threads,
+            memory=run.memory,
+            progress=run.forward,
+        )
+
+
+def _upper(goal: Goal, finder: Finder, wanted: int) -> int:
+    """The size of the best completion known, after a quick try for one of the wanted size."""
+    if goal.given is None:
+        return finder.reach(wanted, quick=True)
+    return len(goal.given) if len(goal.given) <= wanted else min(len(goal.given), finder.reach(wanted, quick=True))

@@ -1,0 +1,258 @@
+"""Finds a stored set that subsumes a given one. Each sieve is dearer and finer than the one before.
+
+1. The minimum of the short keys in a group of leaves, and then in a leaf.
+2. The leaf's bit slices. One cache line tests one byte of 512 keys, and the bytes that exclude most go first.
+3. The short key itself.
+4. The signature: every channel must fit somewhere.
+5. The matcher.
+"""
+
+from typing import Annotated
+
+from sortcert.jit.decorators import inline, routine
+from sortcert.jit.memory import I64, U16, U32, Pointer, Struct
+from sortcert.jit.scalar import follow_acquire, load_acquire, lowest_bit, popcount, prefetch, same_address
+from sortcert.jit.simd import Row, both, bytes_below, either, excess, is_zero, reverse_lanes, row_of, zero_lanes
+from sortcert.sets.bitmaps import as_bytes, as_words
+from sortcert.sets.features import KEY_ROWS, WEIGHT_ROWS, make_key
+from sortcert.sets.matcher import Goal, Matcher, match
+from sortcert.store.layout import (
+    GROUP_SIZE,
+    LEAF_SIZE,
+    LEVELS,
+    NOTHING,
+    SHORT_ROWS,
+    Entry,
+    Run,
+    Store,
+    bucket_of,
+    entry_at,
+    shorten,
+    words_of,
+)
+
+# Leaves are sieved many at a time, so that their cache misses overlap. Most queries hit in a small first batch.
+FIRST_BATCH, BATCH = 6, 32
+STRIDE = 2  # levels fetched at once: waiting for memory once more costs as much as thirty further lines
+SLICES = 6  # read from a leaf in one round, the most selective first; more only crowd the memory bus
+FEW = 6  # with no more keys left in a leaf, reading those keys is cheaper than another level
+
+
+class Witness(Struct):
+    """A stored set that lies inside a target, once negated if asked and then permuted."""
+
+    reference: U32
+    negate: U32
+    permutation: I64
+
+
+class Visit(Struct):
+    """One leaf, as it is sieved for one polarity."""
+
+    alive: Annotated[Pointer[Row], 1]
+    tested: Annotated[Pointer[I64], SHORT_ROWS]  # the bytes whose slices have been asked for
+    due: Annotated[Pointer[U16], SLICES]
+    count: I64
+    leaf: I64
+    negate: I64
+
+
+class Query(Struct):
+    """One thread's room for look-ups."""
+
+    key: Annotated[Pointer[Row], KEY_ROWS]
+    short: Annotated[Pointer[Row], 2 * SHORT_ROWS]  # of the goal and of its negation
+    visits: Annotated[Pointer[Visit], BATCH + 2 * GROUP_SIZE]
+    candidates: Annotated[Pointer[I64], LEAF_SIZE * (BATCH + 2 * GROUP_SIZE)]  # twice a position, plus the polarity
+    before: I64  # a set as large as the goal counts only if it is an earlier step than this
+    since: I64  # earlier steps than this may be passed over
+    matcher: Matcher
+
+
+@inline
+def _fits(key: Pointer[Row], short: Pointer[Row]) -> bool:
+    return bool(is_zero(either(excess(key[0], short[0]), excess(key[1], short[1]))))
+
+
+@routine
+def begin(query: Query, goal: Goal, since: int, before: int) -> None:
+    """Get ready to look one goal up, in any number of buckets."""
+    make_key(query.key, goal.features)
+    query.since, query.before = since, before
+
+
+@routine
+def find(store: Store, query: Query, goal: Goal, bound: int, found: Witness) -> bool:
+    """Whether a stored set with exactly this bound subsumes the goal that the query began with."""
+    view = follow_acquire(store.views + bucket_of(goal.features.width, bound))[0]
+    for at in range(view.count):
+        run = view.runs[at][0]
+        if at == 0 or not same_address(run.selection, view.runs[at - 1][0].selection):
+            for negate in range(2):
+                shorten(query.short + SHORT_ROWS * negate, query.key, run.selection[0], negate)
+        group, groups, batch = 0, max(1, -(-run.leaf_count // GROUP_SIZE)), FIRST_BATCH
+        while group < groups and run.horizon > query.since:
+            if run.leaf_count:
+                group, visits = _next_leaves(run, query, group, groups, batch)
+                count, batch = _sieve(run, query, visits), min(2 * batch, BATCH)
+            else:
+                group, count = 1, _scan(run, query)
+            count = _fetch(store, run, query, count)
+            for candidate in range(count):
+                both_parts = query.candidates[candidate]
+                if fits_goal(store, query, both_parts >> 1, both_parts & 1, goal, found):
+                    return True
+    return False
+
+
+@inline
+def _scan(tail: Run, query: Query) -> int:
+    count = 0
+    for at in range(load_acquire(tail.count) - 1, -1, -1):
+        first = tail.keys[SHORT_ROWS * at]
+        for negate in range(2):
+            query.candidates[count] = 2 * at + negate
+            count += is_zero(excess(first, query.short[SHORT_ROWS * negate]))
+    return count
+
+
+@inline
+def _next_leaves(run: Run, query: Query, group: int, groups: int, batch: int) -> tuple[int, int]:
+    """Gather a batch of leaves whose minimum fits. Return the group to go on from, and the size of the batch."""
+    count = 0
+    while group < groups and count < batch:
+        for negate in range(2):
+            short = query.short + SHORT_ROWS * negate
+            if _fits(run.group_minima + SHORT_ROWS * group, short):
+                for leaf in range(group * GROUP_SIZE, min((group + 1) * GROUP_SIZE, run.leaf_count)):
+                    query.visits[count].leaf, query.visits[count].negate = leaf, negate
+                    count += _fits(run.leaf_minima + SHORT_ROWS * leaf, short)
+        group += 1
+    return group, count
+
+
+@routine
+def _sieve(run: Run, query: Query, count: int) -> int:
+    """List the positions in a batch of leaves that their bit slices do not exclude."""
+    for at in range(count):
+        visit = query.visits[at]
+        visit.alive[0] = row_of(-1)
+        for row in range(SHORT_ROWS):
+            visit.tested[row] = 0
+        _expect_limits(run, visit, 0)
+
+    crowded, level = (1 << count) - 1, 0
+    while crowded and level < LEVELS:
+        rest = crowded
+        while rest:
+            _ask_for_slices(run, query, query.visits[lowest_bit(rest)], level)
+            rest &= rest - 1
+        rest = crowded
+        while rest:
+            at = lowest_bit(rest)
+            if _apply_slices(run, query.visits[at]) <= FEW:
+                crowded ^= 1 << at
+            else:
+                _expect_limits(run, query.visits[at], level + STRIDE)
+            rest &= rest - 1
+        level += STRIDE
+
+    found, total = 0, run.count[0]
+    for at in range(count):
+        visit = query.visits[at]
+        if is_zero(visit.alive[0]):
+            continue
+        for part in range(LEAF_SIZE // 64):
+            alive = as_words(visit.alive)[part]
+            while alive:
+                position = visit.leaf * LEAF_SIZE + 64 * part + lowest_bit(alive)
+                prefetch(run.keys + SHORT_ROWS * position)
+                prefetch(run.keys + SHORT_ROWS * position + 1)
+                prefetch(run.references + position)
+                query.candidates[found] = 2 * position + visit.negate
+                found += position < total
+                alive &= alive - 1
+    return found
+
+
+@inline
+def _expect_limits(run: Run, visit: Visit, level: int) -> None:
+    for row in range(STRIDE * SHORT_ROWS):
+        prefetch(run.leaves[visit.leaf].limits + SHORT_ROWS * level + row)
+
+
+@inline
+def _ask_for_slices(run: Run, query: Query, visit: Visit, level: int) -> None:
+    """Where the query is below a limit, every key that fits is too."""
+    leaf, count = run.leaves[visit.leaf], 0
+    for row in range(SHORT_ROWS * level, SHORT_ROWS * (level + STRIDE)):
+        part = row % SHORT_ROWS
+        due = bytes_below(query.short[SHORT_ROWS * visit.negate + part], leaf.limits[row]) & ~visit.tested[part]
+        while due and count < SLICES:
+            visit.due[count] = 64 * row + lowest_bit(due)
+            prefetch(leaf.below + visit.due[count])
+            visit.tested[part] |= due & -due
+            due &= due - 1
+            count += 1
+    visit.count = count
+
+
+@inline
+def _apply_slices(run: Run, visit: Visit) -> int:
+    """Return how many keys are left."""
+    slices, alive = run.leaves[visit.leaf].below, visit.alive[0]
+    for at in range(visit.count):
+        alive = both(alive, slices[visit.due[at]])
+    visit.alive[0] = alive
+    left = 0
+    for part in range(LEAF_SIZE // 64):
+        left += popcount(as_words(visit.alive)[part])
+    return left
+
+
+@inline
+def _fetch(store: Store, run: Run, query: Query, count: int) -> int:
+    """Keep the candidates whose short key fits, and turn their positions into references."""
+    kept = 0
+    for at in range(count):
+        candidate = query.candidates[at]
+        query.candidates[kept] = candidate
+        kept += _fits(run.keys + SHORT_ROWS * (candidate >> 1), query.short + SHORT_ROWS * (candidate & 1))
+    for at in range(kept):
+        candidate = query.candidates[at]
+        reference = run.references[candidate >> 1]
+        query.candidates[at] = 2 * reference + (candidate & 1)
+        for line in range(4):
+            prefetch(as_bytes(entry_at(store, reference)) + 64 * line)
+    return kept
+
+
+@routine
+def fits_goal(store: Store, query: Query, reference: int, negate: int, goal: Goal, found: Witness) -> bool:
+    """Whether an entry, turned as its key is and then negated if asked, can be permuted into the goal."""
+    entry = entry_at(store, reference)
+    if reference == NOTHING or entry.width != goal.features.width:
+        return False
+    if entry.size + (entry.step >= query.before) > goal.features.size or not _signature_fits(entry, negate, goal):
+        return False
+    if not match(query.matcher, words_of(entry), negate ^ entry.flip, goal):
+        return False
+    found.reference, found.negate, found.permutation = reference, negate ^ entry.flip, query.matcher.permutation
+    return True
+
+
+@inline
+def _signature_fits(entry: Entry, negate: int, goal: Goal) -> bool:
+    rows = goal.features.profile
+    a, b, c, d = rows[0], rows[1], rows[2], rows[3]
+    if negate:
+        a, b, c, d = reverse_lanes(a), reverse_lanes(b), reverse_lanes(c), reverse_lanes(d)
+    everywhere, reached = (1 << entry.width) - 1, 0
+    for channel in range(entry.width):
+        lanes = entry.signature + WEIGHT_ROWS * channel
+        light = either(excess(row_of(lanes[0]), a), excess(row_of(lanes[1]), b))
+        options = zero_lanes(either(light, either(excess(row_of(lanes[2]), c), excess(row_of(lanes[3]), d))))
+        if not options & everywhere:
+            return False
+        reached |= options
+    return reached & everywhere == everywhere

@@ -1,0 +1,182 @@
+"""Builds the runs of the index: puts similar keys into the same leaf, and slices each leaf into bits."""
+
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sortcert.jit.decorators import inline, routine
+from sortcert.jit.memory import I32, I64, U8, Pointer, Struct, pointer
+from sortcert.jit.pages import Pool
+from sortcert.jit.scalar import prefetch
+from sortcert.jit.simd import Row, as_rows, bytes_below, least, row_of, weighted_sum
+from sortcert.sets.bitmaps import as_bytes, as_words
+from sortcert.sets.features import sort_rows
+from sortcert.store.layout import ANY_STEP, GROUP_SIZE, LEAF_SIZE, LEVELS, SHORT_BYTES, SHORT_ROWS, Leaf, Run, Selection
+
+SAMPLES = 64  # keys that stand for a leaf's quantiles
+# A level's limits are these of the sorted samples. The first levels exclude most keys with one slice.
+QUANTILES = np.array([2, 8, 16, 29, 44, 58])
+SPLIT_SAMPLES, SPLIT_ROUNDS = 128, 3
+POSITION_BITS = 28  # a run is ordered by sorting words that hold a projection above a position
+
+
+class Workshop(Struct):
+    samples: Annotated[Pointer[Row], SAMPLES * SHORT_ROWS]
+    columns: Annotated[Pointer[U8], SHORT_BYTES * (LEAF_SIZE + 64)]  # staggered, or all would share a few cache sets
+    direction: Annotated[Pointer[Row], SHORT_ROWS]  # signed bytes
+    sums: Annotated[Pointer[I32], SHORT_BYTES]
+    squares: Annotated[Pointer[I32], SHORT_BYTES]
+    ahead: Annotated[Pointer[I32], SHORT_BYTES]
+    weights: Annotated[Pointer[I64], SHORT_BYTES]
+
+
+class Segment:
+    """A run, with the one block of memory that it points into."""
+
+    def __init__(self, pool: Pool, selection: Selection, capacity: int, leaves: int = 0) -> None:
+        sizes = [
+            -(-leaves // GROUP_SIZE) * SHORT_BYTES,
+            leaves * SHORT_BYTES,
+            leaves * Leaf.nbytes,
+            capacity * SHORT_BYTES,
+        ]
+        *parts, keys, references = np.split(pool.take(sum(sizes) + 4 * capacity), np.cumsum(sizes))
+        self.selection, self.keys, self.references = (
+            selection,
+            keys.reshape(-1, SHORT_BYTES),
+            references.view(np.uint32),
+        )
+        self.run = Run(selection=selection, keys=keys, references=references, horizon=ANY_STEP, leaf_count=leaves)
+        self.run.group_minima, self.run.leaf_minima, self.run.leaves = parts  # type: ignore[assignment]
+        self.counter = self.run.count.view(1)
+        self.merging = False
+
+    @property
+    def count(self) -> int:
+        return int(self.counter[0])
+
+
+def build_run(pool: Pool, selection: Selection, keys: NDArray[np.uint8], references: NDArray[np.uint32]) -> Segment:
+    workshop, count = Workshop(), len(references)
+    order = _cluster(workshop, keys)
+    segment = Segment(pool, selection, count, -(-count // LEAF_SIZE))
+    np.take(keys, order, axis=0, out=segment.keys, mode="clip")  # any other mode copies twice
+    np.take(references, order, out=segment.references, mode="clip")
+    segment.counter[0] = count
+    _slice_leaves(workshop, segment.run)
+    return segment
+
+
+def _cluster(workshop: Workshop, keys: NDArray[np.uint8]) -> NDArray[np.int64]:
+    """An order of the keys, found by halving them again and again across the direction in which they spread most.
+
+    Small sets come first, since they are the likeliest to subsume a query and make the best witnesses.
+    """
+    order = np.arange(len(keys))
+    pending = [order]
+    while pending:
+        part = pending.pop()
+        _project(workshop, pointer(keys), pointer(part), len(part))
+        if len(part) <= LEAF_SIZE:
+            part.sort()
+        else:
+            unit = LEAF_SIZE * (GROUP_SIZE if len(part) > LEAF_SIZE * GROUP_SIZE else 1)
+            half = -(-len(part) // unit) // 2 * unit
+            part.sort()  # a partition would do, but its order differs between processors
+            pending += [part[:half], part[half:]]
+    return order & (1 << POSITION_BITS) - 1
+
+
+@inline
+def _key(keys: Pointer[int], word: int) -> Pointer[int]:
+    return keys + SHORT_BYTES * (word & (1 << POSITION_BITS) - 1)
+
+
+@inline
+def _along(direction: Pointer[Row], key: Pointer[int]) -> int:
+    return int(weighted_sum(key, direction) + weighted_sum(key + 64, direction + 1))
+
+
+@routine
+def _project(workshop: Workshop, keys: Pointer[int], part: Pointer[int], count: int) -> None:
+    for row in range(SHORT_ROWS):
+        workshop.direction[row] = row_of(0x01010101)
+    if count > LEAF_SIZE:
+        _find_direction(workshop, keys, part, count // SPLIT_SAMPLES)
+    for at in range(count):
+        coming = _key(keys, part[min(at + 8, count - 1)])
+        prefetch(coming)
+        prefetch(coming + 64)
+        part[at] = (
+            _along(workshop.direction, _key(keys, part[at])) << POSITION_BITS | part[at] & (1 << POSITION_BITS) - 1
+        )
+
+
+@routine
+def _find_direction(workshop: Workshop, keys: Pointer[int], part: Pointer[int], stride: int) -> None:
+    """Two-means on a sample, from the byte that varies most. Variance is taken relative to the mean."""
+    sums, squares, ahead, weights = workshop.sums, workshop.squares, workshop.ahead, workshop.weights
+    direction = as_bytes(workshop.direction)
+    for d in range(SHORT_BYTES):
+        sums[d] = squares[d] = direction[d] = 0
+    for sample in range(SPLIT_SAMPLES):
+        key = _key(keys, part[sample * stride])
+        for d in range(SHORT_BYTES):
+            sums[d] += key[d]
+            squares[d] += key[d] * key[d]
+    widest = 0
+    for d in range(SHORT_BYTES):
+        widest = max(widest, (SPLIT_SAMPLES * squares[d] - sums[d] ** 2) * 16 // (sums[d] + SPLIT_SAMPLES) << 8 | d)
+    direction[widest & 255] = 1
+
+    for _ in range(SPLIT_ROUNDS):
+        centre = taken = 0
+        for sample in range(SPLIT_SAMPLES):
+            centre += _along(workshop.direction, _key(keys, part[sample * stride]))
+        for d in range(SHORT_BYTES):
+            ahead[d] = 0
+        for sample in range(SPLIT_SAMPLES):
+            key = _key(keys, part[sample * stride])
+            if _along(workshop.direction, key) * SPLIT_SAMPLES > centre:
+                taken += 1
+                for d in range(SHORT_BYTES):
+                    ahead[d] += key[d]
+        largest, total = 1, 0
+        for d in range(SHORT_BYTES):
+            weights[d] = (ahead[d] * SPLIT_SAMPLES - sums[d] * taken) * 256 // (sums[d] + SPLIT_SAMPLES)
+            largest, total = max(largest, abs(weights[d])), total + weights[d]
+        for d in range(SHORT_BYTES):
+            direction[d] = (weights[d] if total >= 0 else -weights[d]) * 127 // largest
+
+
+@routine
+def _slice_leaves(workshop: Workshop, run: Run) -> None:
+    for leaf in range(run.leaf_count):
+        keys, count = run.keys + SHORT_ROWS * LEAF_SIZE * leaf, min(LEAF_SIZE, run.count[0] - LEAF_SIZE * leaf)
+        for row in range(SHORT_ROWS):
+            minimum = keys[row]
+            for at in range(count):
+                minimum = least(minimum, keys[SHORT_ROWS * at + row])
+            run.leaf_minima[SHORT_ROWS * leaf + row] = minimum
+            of_group = run.group_minima + SHORT_ROWS * (leaf // GROUP_SIZE) + row
+            of_group[0] = least(of_group[0], minimum) if leaf % GROUP_SIZE else minimum
+            for sample in range(SAMPLES):
+                workshop.samples[sample] = keys[SHORT_ROWS * (sample * count // SAMPLES) + row]
+            sort_rows(workshop.samples, SAMPLES, 1)
+            for level in range(LEVELS):
+                run.leaves[leaf].limits[SHORT_ROWS * level + row] = workshop.samples[QUANTILES[level]]
+        _slice(workshop, run.leaves[leaf], as_bytes(keys), count)
+
+
+@inline
+def _slice(workshop: Workshop, leaf: Leaf, keys: Pointer[int], count: int) -> None:
+    for at in range(LEAF_SIZE):
+        for d in range(SHORT_BYTES):
+            workshop.columns[(LEAF_SIZE + 64) * d + at] = keys[SHORT_BYTES * at + d] if at < count else 255
+    for d in range(SHORT_BYTES):
+        column = as_rows(workshop.columns + (LEAF_SIZE + 64) * d)
+        for level in range(LEVELS):
+            limit = row_of(as_bytes(leaf.limits)[SHORT_BYTES * level + d] * 0x01010101)
+            for part in range(LEAF_SIZE // 64):
+                as_words(leaf.below + SHORT_BYTES * level + d)[part] = bytes_below(column[part], limit)

@@ -1,0 +1,48 @@
+"""The default threads and memory, under cgroups laid out in a scratch folder."""
+
+import pytest
+
+from sortcert import UsageError
+from sortcert.host.resources import default_memory, default_threads, resources
+from sortcert.host.units import parse_size
+
+
+def lay_out(root, membership, files):
+    for name, text in {"proc/self/cgroup": membership, **{f"sys/fs/cgroup/{n}": t for n, t in files.items()}}.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        (root / name).write_text(f"{text}\n")
+    return root
+
+
+def test_the_tightest_enclosing_cgroup_counts(tmp_path):
+    files = {"job/memory.max": 5 << 20, "job/step/memory.max": "max", "other/memory.max": 1, "job/cpu.max": "500 1000"}
+    root = lay_out(tmp_path, "0::/job/step", files)
+    assert (default_threads(root), default_memory(root)) == (1, 5 << 20)
+
+
+def test_the_first_version_of_cgroups(tmp_path):
+    files = {
+        "memory/memory.limit_in_bytes": 7 << 20,
+        "cpu,cpuacct/job/cpu.cfs_quota_us": 1000,
+        "cpu,cpuacct/job/cpu.cfs_period_us": 1000,
+    }
+    root = lay_out(tmp_path, "4:memory:/hidden/by/a/container\n3:cpu,cpuacct:/job", files)
+    assert (default_threads(root), default_memory(root)) == (1, 7 << 20)
+
+
+def test_without_a_limit_the_machine_counts(tmp_path, monkeypatch):
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: {0, 5, 6}, raising=False)
+    for root in tmp_path / "none", lay_out(tmp_path, "0::/", {"memory.max": "max", "cpu.max": "max 1000"}):
+        assert default_threads(root) == 3
+        assert default_memory(root) > 64 << 20
+
+
+def test_sizes():
+    assert [parse_size(text) for text in ("512M", "1.5 GiB", "2gb", "4096")] == [1 << 29, 3 << 29, 1 << 31, 4096]
+    assert resources(3, "1T") == resources(3, 1 << 40) == (3, 1 << 40)
+
+
+@pytest.mark.parametrize(("threads", "memory"), [(0, None), (1.5, None), (1, "16"), (1, "lots"), (1, "-1G"), (1, "")])
+def test_impossible_resources(threads, memory):
+    with pytest.raises(UsageError):
+        resources(threads, memory)

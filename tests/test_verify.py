@@ -257,6 +257,7 @@ def test_json_is_one_object(cli):
         "lower": claim.lower,
         "upper": len(claim.network),
         "prefix": [list(pair) for pair in claim.subject.prefix],
+        "select": None,
         "steps": len(steps),
         "sha256": hashlib.sha256(native_bytes(claim, steps)).hexdigest(),
     }

@@ -4,13 +4,14 @@ import re
 from typing import NamedTuple
 
 from sortcert.formats.errors import UsageError
-from sortcert.formats.subject import Subject
+from sortcert.formats.subject import Subject, make_selection
 
 _NUMBER = r"[0-9]{1,9}"
 _PAIR = rf"{_NUMBER}\s*:\s*{_NUMBER}"
 _STATEMENT = re.compile(
     rf"""\s* (?:VERIFIED\s)? \s* (?: (?P<least>{_NUMBER}) \s* <= )? \s*
-    s \( \s* (?P<channels>{_NUMBER}) \s* (?: after \s* (?P<prefix> {_PAIR} (?: \s*,\s* {_PAIR} )* ) \s* )? \)
+    s \( \s* (?P<channels>{_NUMBER}) \s* (?: select \s* (?P<select> [-,0-9\s]+? ) \s* )?
+    (?: after \s* (?P<prefix> {_PAIR} (?: \s*,\s* {_PAIR} )* ) \s* )? \)
     \s* (?: (?P<relation> <= | >= | ==? ) \s* (?P<value>{_NUMBER}) )? \s*""",
     re.VERBOSE,
 )
@@ -31,7 +32,10 @@ class Statement(NamedTuple):
         lower = match["least"] or (match["value"] if match["relation"] != "<=" else None)
         upper = match["value"] if match["relation"] != ">=" else None
         ends = [int(channel) for channel in re.findall(_NUMBER, match["prefix"] or "")]
-        subject = Subject(int(match["channels"]), tuple(zip(ends[::2], ends[1::2], strict=True)))
+        channels = int(match["channels"])
+        subject = Subject(
+            channels, tuple(zip(ends[::2], ends[1::2], strict=True)), make_selection(match["select"], channels)
+        )
         return Statement(subject, int(lower) if lower else None, int(upper) if upper else None)
 
     def implies(self, other: "Statement") -> bool:

@@ -17,6 +17,7 @@ from sortcert.checker_hs.process import CheckerProcess
 from sortcert.formats.content import Content, Source, open_content
 from sortcert.formats.errors import DamagedFile, UsageError
 from sortcert.formats.recognition import Kind, read_blocks, read_header, recognise_certificate
+from sortcert.formats.subject import Selection
 from sortcert.host.resources import default_threads
 
 Progress = Callable[[str, int, int | None], None]
@@ -44,6 +45,7 @@ class Verdict:
     sha256: str | None = None  # of the unpacked content, if it could be read to its end
     step: int | None = None  # the first step that fails, counted from 0
     reason: str | None = None
+    select: Selection | None = None  # None for a sorter
 
     @property
     def exit_code(self) -> int:
@@ -56,6 +58,7 @@ class Verdict:
             "lower": self.lower,
             "upper": self.upper,
             "prefix": None if self.prefix is None else [list(comparator) for comparator in self.prefix],
+            "select": [list(ranks) for ranks in self.select] if self.select else None,
             "steps": self.steps,
             "sha256": self.sha256,
         }
@@ -125,7 +128,8 @@ def _accepted(line: str, expected: Statement | None) -> Verdict:
         verdict = Verdict(True, line)
     else:
         verdict = _rejected(f"the certificate proves {proved}, and {expected} was expected")
-    return replace(verdict, **proved.subject._asdict(), lower=proved.lower, upper=proved.upper)
+    subject: dict[str, Any] = proved.subject._asdict() | {"select": proved.subject.select or None}
+    return replace(verdict, **subject, lower=proved.lower, upper=proved.upper)
 
 
 def _rejected(cause: str) -> Verdict:

@@ -1,8 +1,8 @@
 """Compiles the checker with GHC, once for each version of its sources, into the user's cache folder."""
 
-import fcntl
 import hashlib
 import platform
+import re
 import shutil
 import subprocess
 import tempfile
@@ -10,12 +10,15 @@ from collections.abc import Callable
 from pathlib import Path
 
 from sortcert.formats.errors import ToolError
-from sortcert.formats.files import cache_folder, file_errors
+from sortcert.formats.files import cache_folder, file_errors, lock_file
 
 SOURCES = Path(__file__).parent
 
-# Only GHC's own packages, whatever else the user has installed.
+OLDEST_GHC = (8, 8)
+
+# What the sources mean must not depend on GHC's version, nor on what else the user has installed.
 SEARCH_FLAGS = (
+    "-XHaskell2010",  # from GHC 9.2 on, the default language keeps a module from being inferred Safe
     *("-package-env=-", "-no-user-package-db", "-hide-all-packages"),
     *(f"-package={name}" for name in ("base", "array", "bytestring", "containers")),
     "-iextracted",
@@ -44,8 +47,7 @@ def checker_path(on_compile: Callable[[], None] | None = None) -> Path:
             checker.parent.mkdir(parents=True, exist_ok=True)
             if on_compile:
                 on_compile()
-            with open(checker.parent / "checker.lock", "w") as lock:
-                fcntl.flock(lock, fcntl.LOCK_EX)
+            with lock_file(checker.parent / "checker.lock", wait=True):
                 if not checker.exists():
                     _compile(ghc, checker)
     return checker
@@ -53,6 +55,7 @@ def checker_path(on_compile: Callable[[], None] | None = None) -> Path:
 
 def find_ghc() -> str:
     if ghc := shutil.which("ghc"):
+        _check_version(ghc)
         return ghc
     commands = [command for manager, command in INSTALL_COMMANDS.items() if shutil.which(manager)]
     advice = f"`{commands[0]}`" if commands else f"your package manager, such as `{INSTALL_COMMANDS['apt-get']}`"
@@ -61,8 +64,27 @@ def find_ghc() -> str:
     )
 
 
+def ghc_version(ghc: str) -> tuple[int, ...]:
+    """Such as (9, 6, 6)."""
+    try:
+        result = subprocess.run([ghc, "--numeric-version"], stdin=subprocess.DEVNULL, capture_output=True)
+    except OSError as error:
+        raise ToolError(f"cannot start {ghc}: {error.strerror}. Install GHC again.") from error
+    if not (found := re.search(rb"^\d+(?:\.\d+)+$", result.stdout, re.MULTILINE)):
+        said = " ".join((result.stderr or result.stdout).decode(errors="replace").split())[:200]
+        raise ToolError(f"{ghc} does not work: asked for its version, it says {said!r}.")
+    return tuple(map(int, found[0].split(b".")))
+
+
+def _check_version(ghc: str) -> None:
+    if (version := ghc_version(ghc)) < OLDEST_GHC:
+        found, oldest = (".".join(map(str, each)) for each in (version, OLDEST_GHC))
+        raise ToolError(f"{ghc} is GHC {found}, and the checker needs {oldest} or later. Put a newer one on the PATH.")
+
+
 def _sources_hash() -> str:
-    digest = hashlib.sha256(repr((platform.system(), platform.machine(), CODE_FLAGS, RUNTIME_FLAGS)).encode())
+    system = platform.system(), platform.machine(), platform.libc_ver()  # machines may share one home folder
+    digest = hashlib.sha256(repr((system, SEARCH_FLAGS, CODE_FLAGS, RUNTIME_FLAGS)).encode())
     for source in sorted(SOURCES.rglob("*.hs")):
         digest.update(repr((source.relative_to(SOURCES).as_posix(), source.read_bytes())).encode())
     return digest.hexdigest()[:20]

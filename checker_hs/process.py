@@ -11,6 +11,7 @@ from typing import IO, Self
 from sortcert.formats.errors import LimitExceeded, ToolError
 
 PIPE_BYTES = 1 << 20  # the most that Linux grants by default; the writer and the checker then rarely wait
+MAX_THREADS = 256  # the runtime of some GHC versions crashes with more
 VERDICTS = {0: "VERIFIED ", 1: "REJECTED "}
 
 
@@ -18,7 +19,7 @@ class CheckerProcess:
     """Starts the checker on a file, or else on what is given to `feed`. Leaving the `with` block ends it."""
 
     def __init__(self, executable: Path, threads: int, file: IO[bytes] | None = None) -> None:
-        command = [str(executable), "--threads", str(threads), "--progress"]
+        command = [str(executable), "--threads", str(min(threads, MAX_THREADS)), "--progress"]
         try:
             self._process = subprocess.Popen(
                 command, stdin=file or subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT

@@ -1,6 +1,5 @@
 """The bounds file: an append-only journal of proved steps and goals. `BoundsReader` reads it, `Journal` extends it."""
 
-import fcntl
 import hashlib
 import os
 import shutil
@@ -17,7 +16,7 @@ from construct import ConstructError
 
 from sortcert.formats.columns import claim_fields, decode_block, decode_bounds, decode_claim, encode_block
 from sortcert.formats.errors import DamagedFile, FileError, UsageError
-from sortcert.formats.files import StrPath, file_errors, open_to_read
+from sortcert.formats.files import StrPath, file_errors, lock, open_to_read
 from sortcert.formats.layouts import (
     BLOCK_STEPS,
     BOUNDS_MAGIC,
@@ -131,10 +130,7 @@ class Journal:
     def _lock(self) -> None:
         if not stat.S_ISREG(os.fstat(self._descriptor).st_mode):
             raise UsageError(f"{self.path} is not a regular file, so it cannot be a bounds file")
-        try:
-            fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise FileError(f"{self.path} is in use by another run. Wait for it, or choose another place.") from None
+        lock(self._descriptor, self.path)
 
     def _recover(self) -> None:
         with open(self._descriptor, "rb", closefd=False) as file:

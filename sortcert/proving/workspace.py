@@ -1,6 +1,5 @@
 """The output folder: one run at a time, and what earlier runs have left in it."""
 
-import fcntl
 import os
 import shutil
 from collections.abc import Iterator
@@ -11,7 +10,7 @@ from sortcert.formats.bounds import read_goals
 from sortcert.formats.certificate import decode_certificate
 from sortcert.formats.content import open_content
 from sortcert.formats.errors import DamagedFile, FileError, SortcertError, UsageError
-from sortcert.formats.files import atomic_write, file_errors, open_to_read
+from sortcert.formats.files import atomic_write, file_errors, lock_file, open_to_read
 from sortcert.formats.layouts import CERTIFICATE_MAGIC
 from sortcert.formats.steps import Claim
 from sortcert.formats.subject import Subject
@@ -28,17 +27,10 @@ def occupied(folder: Path) -> Iterator[None]:
         raise FileError(f"cannot write to {folder}: it is not a folder. Choose another with --out.")
     with file_errors("write to", folder):
         folder.mkdir(parents=True, exist_ok=True)
-        descriptor = os.open(folder, os.O_RDONLY)
-    try:
-        if not os.access(folder, os.W_OK | os.X_OK):
-            raise FileError(f"cannot write to {folder}: permission denied. Choose another folder with --out.")
-        try:
-            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise FileError(f"{folder} is in use by another run. Wait for it, or choose another with --out.") from None
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise FileError(f"cannot write to {folder}: permission denied. Choose another folder with --out.")
+    with lock_file(folder / ".sortcert.lock"):
         yield
-    finally:
-        os.close(descriptor)
 
 
 def proved_bound(bounds: Path, goal: Goal) -> int | None:

@@ -2,12 +2,12 @@
 
 import json
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sortcert.formats.errors import UsageError
 from sortcert.formats.notations_syntax import Document, read_document
 from sortcert.formats.notations_text import Cursor
-from sortcert.formats.subject import Comparators
+from sortcert.formats.subject import Comparators, Selection, make_selection
 
 MAX_CHANNELS = 1024
 
@@ -37,6 +37,7 @@ class Parsed(NamedTuple):
     name: str
     prefix_size: int
     assumptions: tuple[str, ...]
+    select: Selection
 
 
 def parse(text: str, source: str, channels: int | None = None, first_channel: int | None = None) -> Parsed:
@@ -75,7 +76,16 @@ def parse(text: str, source: str, channels: int | None = None, first_channel: in
         prefix_size = 0
     names = [values.get("name"), values.get("comment"), *cursor.comments]
     name = next((name for name in names if isinstance(name, str) and name), "")
-    return Parsed(channels, comparators, name, prefix_size, tuple(assumptions))
+    select = _selection(values.get("select"), channels, assumptions)
+    return Parsed(channels, comparators, name, prefix_size, tuple(assumptions), select)
+
+
+def _selection(stated: Any, channels: int, assumptions: list[str]) -> Selection:
+    try:
+        return () if stated == [] else make_selection(stated, channels)
+    except UsageError as error:
+        assumptions.append(f'ignored "select": {str(error).removesuffix(".")}')
+        return ()
 
 
 def _notation(document: Document, cursor: Cursor) -> str:
@@ -115,7 +125,9 @@ def _stated_channels(document: Document, cursor: Cursor, asked: int | None) -> i
     return stated
 
 
-def write(notation: str, channels: int, rows: Sequence[Comparators], name: str, prefix_size: int) -> str:
+def write(
+    notation: str, channels: int, rows: Sequence[Comparators], name: str, prefix_size: int, select: Selection
+) -> str:
     """A network as text, with a line for each of `rows` if the notation has lines. Only json holds more than those."""
     if notation not in NOTATIONS:
         raise UsageError(f"there is no notation {notation!r}. Choose from {', '.join(NOTATIONS)}.")
@@ -123,7 +135,13 @@ def write(notation: str, channels: int, rows: Sequence[Comparators], name: str, 
     cells = [[template.format(low + first, high + first) for low, high in row] for row in rows]
     flat = [cell for row in cells for cell in row]
     if notation == "json":
-        members = {"name": name or None, "N": channels, "L": len(flat), "prefix_size": prefix_size or None}
+        members: dict[str, object] = {
+            "name": name or None,
+            "N": channels,
+            "L": len(flat),
+            "prefix_size": prefix_size or None,
+        }
+        members["select"] = select or None
         head = "".join(f'  "{key}": {json.dumps(value)},\n' for key, value in members.items() if value is not None)
         listed = ",".join(f"\n    {', '.join(row)}" for row in cells)
         return f'{{\n{head}  "nw": [{listed}\n  ]\n}}\n'

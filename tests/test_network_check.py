@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from network_twins import bubble_sort, inputs, is_sorted, networks, outputs, run, sorts
 
 from sortcert import LimitExceeded, Network, UsageError
-from sortcert.networks import checking
+from sortcert.networks import batches
 from sortcert.networks.constructions import run_sorters
 from sortcert.networks.rewriting import in_layers, without_prefix
 
@@ -24,7 +24,7 @@ def test_check_agrees_with_trying_every_input(network, tail, largest_group, data
     runs = [end - start for start, end in zip([0, *cuts], [*cuts, channels], strict=True)]
     with (
         patch("sortcert.networks.outputs.LARGEST_GROUP", largest_group),
-        patch.object(checking, "LARGEST_GROUP", largest_group),
+        patch.object(batches, "LARGEST_GROUP", largest_group),
     ):
         result = Network(channels, comparators).check(runs)
 
@@ -72,7 +72,11 @@ def test_limits_on_width():
 
 def test_command_names_the_failing_input_and_idle_comparators(cli):
     failing = cli("network", "check", "-", input=b"0:1,1:2")
-    assert failing[:2] == (1, "does not sort: channels 3, size 2, depth 2\ninput:  1 1 0\noutput: 1 0 1\n")
+    assert failing[:2] == (
+        1,
+        "does not sort: channels 3, size 2, depth 2\ninput:  1 1 0\noutput: 1 0 1\n"
+        "it does place ranks 0-1 on channels 0-1, rank 2 on channel 2\n",
+    )
     idle = cli("network", "check", "-", input=b"0:1,1:2,0:1,0:2")
     assert idle.exit_code == 0
     assert "comparator 4 of 4 never acts: 0:2" in idle.stdout

@@ -1,13 +1,17 @@
 """`sortcert network`: check, draw and convert a network."""
 
+import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from sortcert.commands.shared import RUNS, first_channel_option, keep_apart, read_network, show_diagram
+from sortcert.commands.shared import RUNS, first_channel_option, keep_apart, read_network, select_options, show_diagram
 from sortcert.formats.files import atomic_write
 from sortcert.formats.notations import MAX_CHANNELS, NOTATIONS
+from sortcert.formats.subject import make_selection
+from sortcert.networks.findings import Findings
 from sortcert.networks.network import valid_runs
 
 _file_argument = click.argument("file", type=click.Path(path_type=Path))
@@ -30,23 +34,26 @@ def network() -> None:
 @network.command()
 @_file_argument
 @click.option("--runs", type=RUNS, help="Check only the inputs made of sorted runs of these lengths.")
+@select_options
+@click.option("--json", "as_json", is_flag=True, help="Print the answer as one JSON object.")
 @_channels_option
 @first_channel_option
-def check(file: Path, runs: tuple[int, ...] | None, channels: int | None, first_channel: int | None) -> None:
-    """Say whether a network sorts. If not, exit 1 with an input that it fails on."""
+def check(
+    file: Path,
+    runs: tuple[int, ...] | None,
+    select: str | None,
+    as_json: bool,
+    channels: int | None,
+    first_channel: int | None,
+) -> None:
+    """Say whether a network sorts, or places some ranks. If not, exit 1 with an input that it fails on."""
     subject = read_network(file, channels if runs is None else sum(valid_runs(runs, channels)), first_channel)
-    result = subject.check(runs)
-    inputs = f" runs of {','.join(map(str, runs))}" if runs else ""
-    facts = f"channels {subject.channels}, size {subject.size}, depth {subject.depth}"
-    if result.counterexample is not None:
-        click.echo(f"does not sort{inputs}: {facts}")
-        click.echo(f"input:  {' '.join(map(str, result.counterexample))}")
-        click.echo(f"output: {' '.join(map(str, subject.apply(result.counterexample)))}")
+    findings = Findings(
+        subject if select is None else replace(subject, select=make_selection(select, subject.channels)), runs
+    )
+    click.echo(json.dumps(findings.as_json()) if as_json else "\n".join(findings.lines()))
+    if not findings.check:
         raise click.exceptions.Exit(1)
-    click.echo(f"sorts{inputs}: {facts}")
-    for place in result.idle:
-        low, high = subject.comparators[place]
-        click.echo(f"comparator {place + 1} of {subject.size} never acts: {low}:{high}, with channels from 0")
 
 
 @network.command()

@@ -2,11 +2,15 @@
 
 import shutil
 import sys
+from collections.abc import Callable
+from functools import wraps
 from pathlib import Path
+from typing import Any
 
 import click
 
 from sortcert.formats.errors import UsageError
+from sortcert.formats.subject import MEDIAN
 from sortcert.networks.drawing import ASCII
 from sortcert.networks.network import Network
 
@@ -29,6 +33,20 @@ first_channel_option = click.option(
     metavar="0|1",
     help="The number of the first channel in a network file.  [default: as its notation has it]",
 )
+
+
+def select_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add --select and --median. The command gets one argument `select`: None, or a request for `make_selection`."""
+
+    @wraps(command)
+    def with_one_argument(*arguments: Any, select: str | None, median: bool, **options: Any) -> Any:
+        if median and select is not None:
+            raise UsageError("--median is a selection too. Give either it or --select.")
+        return command(*arguments, select=MEDIAN if median else select, **options)
+
+    median = click.option("--median", is_flag=True, help="Select the middle rank, or the middle two in either order.")
+    ranks = click.option("--select", metavar="RANKS", help="Place only these ranks, from 0: such as 4, 6-8 or 6,7,8.")
+    return ranks(median(with_one_argument))
 
 
 def read_network(path: Path, channels: int | None, first_channel: int | None) -> Network:

@@ -3,14 +3,15 @@
 from html import escape
 from typing import NamedTuple
 
-from sortcert.formats.subject import Comparators
+from sortcert.formats.subject import Comparators, Selection
+from sortcert.networks.ranks import output_labels
 from sortcert.networks.rewriting import layers
 
 # Mid tones on no background: each has a contrast of over 3:1 on both white and near black.
-WIRE, LINK, DIMMED = "#7d8590", "#2f81f7", "#7d8590"
+WIRE, LINK, DIMMED, OUTPUT = "#7d8590", "#2f81f7", "#7d8590", "#d1620a"
 CHANNEL_GAP, COLUMN_GAP, MARGIN, LETTER = 24, 10, 16, 7  # pixels
 LONGEST_CAPTION = 80
-ASCII = str.maketrans("─│┼●○▲▼", "-|+o*^v")
+ASCII = str.maketrans("─│┼●○▲▶", "-|+o*^>")
 
 
 class Link(NamedTuple):
@@ -40,11 +41,14 @@ def _columns(layer: list[Link]) -> int:
     return max(link.column for link in layer) + 1
 
 
-def as_text(channels: int, comparators: Comparators, prefix_size: int = 0, width: int | None = None) -> str:
+def as_text(channels: int, comparators: Comparators, prefix_size: int, select: Selection, width: int | None) -> str:
     """The diagram in box-drawing characters, continued below wherever it would be wider than `width`."""
     digits = len(str(channels - 1))
     labels = [" " * (digits + 2) if row % 2 else f"{row // 2:{digits}} ─" for row in range(2 * channels - 1)]
-    bands = [labels]
+    marks = {2 * channel: f"▶ {label}" for channel, label in output_labels(channels, comparators, select).items()}
+    width = None if width is None else width - max(map(len, marks.values()), default=0)
+    bands: list[list[list[str]]] = [[labels]]  # each is a list of blocks, side by side
+    used = len(labels[0])
     for layer in _layout(comparators, prefix_size):
         block = [[" " if row % 2 else "─"] * (2 * _columns(layer) + 2) for row in range(len(labels))]
         for column, low, high, in_prefix in layer:
@@ -53,13 +57,16 @@ def as_text(channels: int, comparators: Comparators, prefix_size: int = 0, width
             dot = "○" if in_prefix else "●"
             block[2 * low][2 * column + 1] = dot
             block[2 * high][2 * column + 1] = dot if low < high else "▲"
-        if width is not None and bands[-1] is not labels and len(bands[-1][0]) + len(block[0]) > width:
-            bands.append(labels)
-        bands[-1] = [line + "".join(cells) for line, cells in zip(bands[-1], block, strict=True)]
-    return "\n\n".join("\n".join(line.rstrip() for line in band) for band in bands)
+        if width is not None and len(bands[-1]) > 1 and used + len(block[0]) > width:
+            bands.append([labels])
+            used = len(labels[0])
+        bands[-1].append(["".join(cells) for cells in block])
+        used += len(block[0])
+    bands[-1].append([marks.get(row, "") for row in range(len(labels))])
+    return "\n\n".join("\n".join("".join(line).rstrip() for line in zip(*band, strict=True)) for band in bands)
 
 
-def as_svg(channels: int, comparators: Comparators, prefix_size: int = 0, name: str = "") -> str:
+def as_svg(channels: int, comparators: Comparators, prefix_size: int, select: Selection, name: str) -> str:
     """The diagram as an SVG element that needs no style sheet and suits light and dark pages."""
     name = "".join(letter if letter.isprintable() else " " for letter in name)  # XML has no control characters
     caption = name if len(name) <= LONGEST_CAPTION else name[: LONGEST_CAPTION - 1] + "…"
@@ -72,7 +79,9 @@ def as_svg(channels: int, comparators: Comparators, prefix_size: int = 0, name: 
         x += COLUMN_GAP * (_columns(layer) + 2)
     right = max(x - COLUMN_GAP, left + 4 * COLUMN_GAP)
 
-    width = max(right + MARGIN, left + LETTER * len(caption) + MARGIN)
+    marks = output_labels(channels, comparators, select)
+    beyond = max((MARGIN + LETTER * len(label) for label in marks.values()), default=0)
+    width = max(right + beyond + MARGIN, left + LETTER * len(caption) + MARGIN)
     height = top + CHANNEL_GAP * (channels - 1) + MARGIN
     rows = [top + CHANNEL_GAP * channel for channel in range(channels)]
     title = name or f"A network with {channels} channels and {len(comparators)} comparators"
@@ -85,9 +94,16 @@ def as_svg(channels: int, comparators: Comparators, prefix_size: int = 0, name: 
         *(f'<text x="{left - 6}" y="{y + 4}" text-anchor="end">{channel}</text>' for channel, y in enumerate(rows)),
         f'<path d="{wires}" stroke="{WIRE}"/>',
         *links,
+        *(_svg_output(label, right, rows[channel]) for channel, label in sorted(marks.items())),
         "</svg>",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _svg_output(label: str, x: int, y: int) -> str:
+    """An arrowhead at the end of a channel, and the ranks that it holds."""
+    arrow = f'<path d="M{x} {y - 5}l9 5l-9 5z" fill="{OUTPUT}"/>'
+    return f'{arrow}<text x="{x + 14}" y="{y + 4}" fill="{OUTPUT}">{label}</text>'
 
 
 def _svg_link(link: Link, x: int, top: int) -> str:

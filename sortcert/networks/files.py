@@ -34,4 +34,4 @@ def _from_certificate(content: Content, channels: int | None) -> Parsed:
     subject = claim.subject
     if channels not in (None, subject.channels):
         raise UsageError(f"{content.name} has a network on {subject.channels} channels, but {channels} were asked for.")
-    return Parsed(subject.channels, subject.prefix + claim.network, "", len(subject.prefix), ())
+    return Parsed(subject.channels, subject.prefix + claim.network, "", len(subject.prefix), (), subject.select)

@@ -10,7 +10,7 @@ from typing import Any, Self, TypeVar
 from sortcert.formats import notations
 from sortcert.formats.errors import UsageError
 from sortcert.formats.files import StrPath, atomic_write
-from sortcert.formats.subject import Comparators
+from sortcert.formats.subject import Comparators, Selection, SelectionLike, make_selection
 from sortcert.networks import drawing, rewriting
 from sortcert.networks.checking import Check, check
 from sortcert.networks.files import read_network
@@ -34,6 +34,9 @@ class Network:
     assumptions: tuple[str, ...] = field(compare=False, repr=False)
     """What had to be assumed to read the network from its text."""
 
+    select: Selection = field(compare=False, repr=False)
+    """The ranges of ranks that the network is meant to place. Empty if it is meant to sort."""
+
     def __init__(
         self,
         channels: int,
@@ -41,6 +44,7 @@ class Network:
         name: str = "",
         prefix_size: int = 0,
         assumptions: tuple[str, ...] = (),
+        select: SelectionLike | None = None,
     ) -> None:
         channels = whole_number("the number of channels", channels, 1, notations.MAX_CHANNELS)
         if not isinstance(comparators, Iterable):
@@ -50,6 +54,7 @@ class Network:
         vars(self).update(
             channels=channels, comparators=pairs, name=name, prefix_size=prefix_size, assumptions=assumptions
         )
+        vars(self).update(select=_selection(select, channels))
 
     @classmethod
     def parse(cls, text: str, *, channels: int | None = None, first_channel: int | None = None) -> Self:
@@ -81,9 +86,13 @@ class Network:
                 wires[low], wires[high] = wires[high], wires[low]
         return wires
 
-    def check(self, runs: Sequence[int] | None = None) -> Check:
-        """Whether the network sorts every input, or with `runs` every input made of sorted runs of those lengths."""
-        return check(self.comparators, [1] * self.channels if runs is None else valid_runs(runs, self.channels))
+    def check(self, runs: Sequence[int] | None = None, select: SelectionLike | None = None) -> Check:
+        """Whether the network sorts every input, or with `runs` every input made of sorted runs of those lengths.
+
+        With `select`, or else with a selection of its own, whether it places those ranks on any fixed channels.
+        """
+        wanted = self.select if select is None else _selection(select, self.channels)
+        return check(self.comparators, [1] * self.channels if runs is None else valid_runs(runs, self.channels), wanted)
 
     def untangled(self) -> Self:
         """The standard form, with no reversed comparator. Its outputs are the same up to one permutation."""
@@ -93,15 +102,15 @@ class Network:
         """The network as text: json, pairs, layers, colons, knuth or paper."""
         parts = self.comparators[: self.prefix_size], self.comparators[self.prefix_size :]
         rows = [row for part in parts for row in rewriting.rows(part)]
-        return notations.write(notation, self.channels, rows, self.name, self.prefix_size)
+        return notations.write(notation, self.channels, rows, self.name, self.prefix_size, self.select)
 
     def draw(self, width: int | None = None) -> str:
         """The diagram for a terminal, in bands of at most `width` characters where its layers allow."""
-        return drawing.as_text(self.channels, self.comparators, self.prefix_size, width)
+        return drawing.as_text(self.channels, self.comparators, self.prefix_size, self.select, width)
 
     def svg(self) -> str:
         """The diagram as SVG."""
-        return drawing.as_svg(self.channels, self.comparators, self.prefix_size, self.name)
+        return drawing.as_svg(self.channels, self.comparators, self.prefix_size, self.select, self.name)
 
     def save(self, path: StrPath, notation: str | None = None) -> None:
         """Write the network in a notation. Without one, a name that ends in .svg gets the picture, and others json."""
@@ -134,7 +143,16 @@ def valid_runs(runs: Sequence[int], channels: int | None) -> tuple[int, ...]:
     return lengths
 
 
+def _selection(request: SelectionLike | None, channels: int) -> Selection:
+    """The empty tuple is a sorter's own selection, and so is no mistake."""
+    return () if isinstance(request, tuple) and not request else make_selection(request, channels)
+
+
 def _comparator(pair: Sequence[int], channels: int) -> tuple[int, int]:
+    if type(pair) is tuple and len(pair) == 2:  # the usual case, ten times faster
+        low, high = pair
+        if type(low) is type(high) is int and low != high and 0 <= low < channels and 0 <= high < channels:
+            return low, high
     try:
         low, high = (whole_number(f"a channel of {pair!r}", channel, 0, channels - 1) for channel in pair)
     except (TypeError, ValueError):

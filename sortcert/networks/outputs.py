@@ -13,6 +13,7 @@ Words = NDArray[np.uint64]
 
 # Groups are joined up to this many vectors. Past it, removing repeats costs more than running the inputs in parallel.
 LARGEST_GROUP = 1 << 18
+CALL_VECTORS = 1 << 11  # choosing and applying a comparator costs as much as this many vectors
 
 
 class Group(NamedTuple):
@@ -42,9 +43,12 @@ def run_groups(runs: Sequence[int]) -> list[Group]:
     return groups
 
 
-def absorb(groups: Sequence[Group], comparators: Comparators) -> tuple[list[Group], list[int], set[int]]:
+def absorb(
+    groups: Sequence[Group], comparators: Comparators, effort: int | None = None
+) -> tuple[list[Group], list[int], set[int]]:
     """Apply as many comparators as the groups have room for, the cheapest first among those that commute.
 
+    With `effort`, stop once that many vectors have passed through a comparator.
     Returns the groups, the places of the comparators that are left, and the places of those that moved a vector.
     """
     group_of = {channel: group for group in groups for channel in group.channels}
@@ -60,14 +64,15 @@ def absorb(groups: Sequence[Group], comparators: Comparators) -> tuple[list[Grou
         first, second = (group_of[channel] for channel in comparators[place])
         return 0 if first is second else len(first.outputs) * len(second.outputs)
 
-    acting = set()
+    acting, spent = set(), 0
     while ready := [places[-1] for places in waiting.values() if places and is_next(places[-1])]:
         place = min(ready, key=growth)
-        if growth(place) > LARGEST_GROUP:
+        if growth(place) > LARGEST_GROUP or (effort is not None and spent > effort):
             break
         low, high = comparators[place]
         group = group_of[low] if group_of[low] is group_of[high] else group_of[low].join(group_of[high])
         flips = moves(group.outputs, low, high)
+        spent += len(flips) + CALL_VECTORS
         if flips.any():
             acting.add(place)
             outputs, first = np.unique(group.outputs ^ flips, return_index=True)

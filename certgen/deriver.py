@@ -15,7 +15,9 @@ from sortcert.sets.features import Features, describe, is_useful
 from sortcert.store.layout import ANY_STEP, BOUNDS, Entry, Store, bucket_of, entry_at, words_of
 from sortcert.store.lookup import begin, find
 
-ONE_HOT, ONE_COLD, SUCCESSORS, NO_HINT = map(int, Rule)
+ONE_HOT, ONE_COLD, SUCCESSORS, NO_HINT = map(
+    int, (Rule.HUFFMAN_ONE_HOT, Rule.HUFFMAN_ONE_COLD, Rule.SUCCESSORS, Rule.NO_HINT)
+)
 
 
 class Deriver(Struct):

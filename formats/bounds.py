@@ -20,8 +20,8 @@ from sortcert.formats.files import StrPath, file_errors, lock, open_to_read
 from sortcert.formats.layouts import (
     BLOCK_STEPS,
     BOUNDS_MAGIC,
-    CLAIM,
-    GOAL_RECORD,
+    CLAIMS,
+    GOAL_RECORDS,
     MAX_SECTION_BYTES,
     RECORD,
     STEPS_RECORD,
@@ -59,7 +59,7 @@ class BoundsReader:
         with open_to_read(self.path) as file, file_errors("read", self.path):
             scan = _Scan(file, os.fspath(self.path))
             for record in scan:
-                if record.kind == GOAL_RECORD:
+                if record.kind != STEPS_RECORD:
                     yield decode_claim(record.value, scan.name)
                 else:
                     yield self._steps(record.value, scan.step_count, f"record {scan.records + 1} of {scan.name}")
@@ -86,6 +86,7 @@ class Journal:
     def __init__(self, path: StrPath) -> None:
         self.path = Path(path)
         self.step_count = 0
+        self.version = 1
         self.goals: list[Claim] = []
         self.dropped_bytes = 0
         self.dropped_to: Path | None = None
@@ -103,6 +104,7 @@ class Journal:
     def append(self, steps: Steps) -> None:
         """Put the steps on the disk, numbered from `step_count`: all of them, or on an error none."""
         check_step_count(str(self.path), self.step_count + steps.size)
+        self.upgrade(steps.version)
         records = []
         for index, block in enumerate(rebatch([steps], BLOCK_STEPS)):
             bounds, hints = map(self._packer.compress, encode_block(block, self.step_count + index * BLOCK_STEPS))
@@ -112,9 +114,18 @@ class Journal:
 
     def append_goal(self, claim: Claim) -> None:
         """Record that the steps so far prove the claim's lower bound."""
-        goal = claim._replace(network=None)
-        self._write(_record(GOAL_RECORD, claim_fields(goal)))
+        self.upgrade(claim.version)
+        goal = claim._replace(network=None, steps_version=1 if claim.subject.select else self.version)
+        self._write(_record(GOAL_RECORDS[goal.version], claim_fields(goal)))
         self.goals.append(goal)
+
+    def upgrade(self, version: int) -> None:
+        """Make the file say that it needs at least this version, before anything in it does."""
+        if version > self.version:
+            with file_errors("write", self.path):
+                os.pwrite(self._descriptor, preamble(BOUNDS_MAGIC, version), 0)
+                os.fsync(self._descriptor)
+            self.version = version
 
     def close(self) -> None:
         if self._descriptor >= 0:
@@ -136,14 +147,14 @@ class Journal:
         with open(self._descriptor, "rb", closefd=False) as file:
             scan = _Scan(file, str(self.path))
             self.goals = scan.goals()
-            self.step_count, self._end = scan.step_count, scan.end
+            self.step_count, self._end, self.version = scan.step_count, scan.end, scan.version
             self.dropped_bytes = file.seek(0, os.SEEK_END) - scan.end
             if scan.damaged:
                 file.seek(scan.end)
                 self._keep_aside(file)
         os.ftruncate(self._descriptor, self._end)
         if self._end == 0:
-            self._write(preamble(BOUNDS_MAGIC))
+            self._write(preamble(BOUNDS_MAGIC, self.version))
 
     def _keep_aside(self, tail: BinaryIO) -> None:
         descriptor, name = tempfile.mkstemp(prefix=f"{self.path.name}.", suffix=".damaged", dir=self.path.parent)
@@ -184,7 +195,7 @@ def content_hash(path: StrPath) -> str:
     columns, goals, step_count = [hashlib.sha256() for _ in Steps._fields], hashlib.sha256(), 0
     for record in BoundsReader(path):
         if isinstance(record, Claim):
-            goals.update(step_count.to_bytes(4, "little") + CLAIM.build(claim_fields(record)))
+            goals.update(step_count.to_bytes(4, "little") + CLAIMS[record.version].build(claim_fields(record)))
         else:
             step_count += record.size
             for digest, column in zip(columns, record, strict=True):
@@ -198,23 +209,24 @@ class _Scan:
     def __init__(self, file: BinaryIO, name: str) -> None:
         self.name = name
         self.end = self.records = self.step_count = 0
+        self.version = 1
         self.torn: str | None = None
         self.damaged = False
         self._file = file
 
     def goals(self) -> list[Claim]:
-        return [decode_claim(record.value, self.name) for record in self if record.kind == GOAL_RECORD]
+        return [decode_claim(record.value, self.name) for record in self if record.kind != STEPS_RECORD]
 
     def __iter__(self) -> Iterator[Any]:
         size = os.fstat(self._file.fileno()).st_size
         start = self._file.read(PREAMBLE_BYTES)
-        if len(start) < PREAMBLE_BYTES and preamble(BOUNDS_MAGIC).startswith(start):
+        if len(start) < PREAMBLE_BYTES and preamble(BOUNDS_MAGIC, 1).startswith(start):
             self.torn = f"{self.name} ends inside its header"
             return
         if not start.startswith(BOUNDS_MAGIC):
             raise UsageError(f"{self.name} is not a bounds file, and is left as it is. Name another file.")
         self._file.seek(0)
-        self.end = len(read_preamble(self._file, self.name))
+        self.version, self.end = read_preamble(self._file, self.name), PREAMBLE_BYTES
         while self.end < size:
             part = f"record {self.records + 1}"
             try:

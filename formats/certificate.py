@@ -11,7 +11,7 @@ from sortcert.formats.columns import claim_fields, decode_block, decode_claim, e
 from sortcert.formats.content import Content, Source, open_content
 from sortcert.formats.errors import DamagedFile, UsageError
 from sortcert.formats.files import StrPath, atomic_write
-from sortcert.formats.layouts import BLOCK_STEPS, CERTIFICATE_MAGIC, HEADER
+from sortcert.formats.layouts import BLOCK_STEPS, CERTIFICATE_MAGIC, HEADERS
 from sortcert.formats.limits import check_step_count
 from sortcert.formats.recognition import Kind, read_blocks, read_header, recognise_certificate
 from sortcert.formats.sections import preamble, section
@@ -44,10 +44,12 @@ def write_certificate(path: StrPath, claim: Claim, step_count: int, batches: Ite
 def encode_certificate(claim: Claim, step_count: int, batches: Iterable[Steps]) -> Iterator[bytes]:
     """The unpacked content, piece by piece."""
     check_step_count("the certificate", step_count)
-    yield preamble(CERTIFICATE_MAGIC)
-    yield section(HEADER.build({"step_count": int(step_count), "claim": claim_fields(claim)}))
+    yield preamble(CERTIFICATE_MAGIC, claim.version)
+    yield section(HEADERS[claim.version].build({"step_count": int(step_count), "claim": claim_fields(claim)}))
     written = 0
     for steps in rebatch(batches, BLOCK_STEPS):
+        if steps.version > claim.version:
+            raise ValueError(f"the steps need format version {steps.version}, which the claim's steps_version must say")
         yield section(b"".join(encode_block(steps, written)))
         written += steps.size
     if written != step_count:

@@ -8,7 +8,16 @@ from numpy.typing import NDArray
 from sortcert.formats.errors import DamagedFile, LimitExceeded
 from sortcert.formats.layouts import BLOCK, BOUNDS, MAX_COMPARATORS, NO_STEP_TAG, parse_whole
 from sortcert.formats.limits import check_width
-from sortcert.formats.steps import BITMAP_BYTES, NO_STEP, Claim, Steps, Witness, pack_permutation, unpack_permutation
+from sortcert.formats.steps import (
+    BITMAP_BYTES,
+    NO_STEP,
+    PROFILE_FLAG,
+    Claim,
+    Steps,
+    Witness,
+    pack_permutation,
+    unpack_permutation,
+)
 from sortcert.formats.subject import Comparators, Subject
 
 
@@ -65,9 +74,10 @@ def claim_fields(claim: Claim) -> dict[str, Any]:
         "root_tag": int(root.negate) if root else NO_STEP_TAG,
         "root_step": int(root.step) if root else 0,
         "root_permutation": pack_permutation(root.permutation) if root else 0,
-        "prefix": _comparators(claim.subject.prefix),
+        "prefix": _pairs(claim.subject.prefix),
+        "select": claim.subject.select,
         "has_network": claim.network is not None,
-        "network": _comparators(claim.network or ()),
+        "network": _pairs(claim.network or ()),
     }
 
 
@@ -75,16 +85,17 @@ def decode_claim(fields: Any, name: str) -> Claim:
     check_width(f"the claim of {name}", fields.channels)
     permutation = unpack_permutation(fields.root_permutation, fields.channels)
     root = None if fields.root_tag == NO_STEP_TAG else Witness(fields.root_step, fields.root_tag == 1, permutation)
-    network = _comparators(fields.network) if fields.has_network else None
-    return Claim(Subject(fields.channels, _comparators(fields.prefix)), fields.lower, root, network)
+    network = _pairs(fields.network) if fields.has_network else None
+    subject = Subject(fields.channels, _pairs(fields.prefix), _pairs(fields.get("select", ())))
+    return Claim(subject, fields.lower, root, network, 2 if "select" in fields and not subject.select else 1)
 
 
-def _comparators(pairs: Any) -> Comparators:
+def _pairs(pairs: Any) -> Comparators:
     return tuple((int(i), int(j)) for i, j in pairs)
 
 
 def check_shape(steps: Steps) -> None:
-    check_width("a step", int(steps.width.max(initial=0)))
+    check_width("a step", _widest(steps.width))
     step_sizes = {len(steps.width), len(steps.bound), len(steps.rule), len(steps.witness_count)}
     witness_sizes = {len(steps.witness_step), len(steps.witness_negate), len(steps.witness_permutation)}
     if len(step_sizes) > 1 or witness_sizes != {steps.witness_count.sum()}:
@@ -95,10 +106,14 @@ def check_shape(steps: Steps) -> None:
 
 def _bounds(fields: Any, name: str) -> tuple[NDArray[np.uint8], NDArray[np.uint8], NDArray[np.uint8]]:
     width = _column(fields.width)
-    check_width(f"a step in {name}", int(width.max(initial=0)))
+    check_width(f"a step in {name}", _widest(width))
     if BITMAP_BYTES[width].sum() != fields.set_bytes:
         raise DamagedFile(f"the sets in {name} do not match its widths")
     return width, _column(fields.bound), _column(fields.sets)
+
+
+def _widest(width: NDArray[np.uint8]) -> int:
+    return int((width % PROFILE_FLAG).max(initial=0))
 
 
 def _owners(witness_count: NDArray[np.uint8], first: int) -> NDArray[np.uint32]:

@@ -34,14 +34,15 @@ from sortcert.formats.errors import DamagedFile
 # Read as the step count of a published file, either magic number is far past the limit on steps.
 CERTIFICATE_MAGIC = b"\x89SCcert\n"
 BOUNDS_MAGIC = b"\x89SCbnds\n"
-VERSION = 1
+VERSION = 2  # the newest
 
 BLOCK_STEPS = 1 << 14  # long enough for zstd to learn each column, and at most 180 MiB even at width 16
 MAX_SECTION_BYTES = 1 << 28
 MAX_COMPARATORS = 0xFFFF
 
 NO_STEP_TAG = 2  # a witness's tag is otherwise 1 to negate and 0 not to
-STEPS_RECORD, GOAL_RECORD = 1, 2
+STEPS_RECORD = 1
+GOAL_RECORDS = {1: 2, 2: 3}  # by the version of the claim
 
 
 def checksum(body: bytes) -> int:
@@ -53,7 +54,7 @@ PREAMBLE = Struct("magic" / Bytes(8), "version" / Int32ul)
 SECTION_SIZE = Int32ul
 SECTION = Struct("body" / Prefixed(SECTION_SIZE, GreedyBytes), "checksum" / Checksum(Int32ul, checksum, this.body))
 
-COMPARATORS = PrefixedArray(Int16ul, Array(2, Int8ul))
+PAIRS = PrefixedArray(Int16ul, Array(2, Int8ul))
 
 CLAIM = Struct(
     "channels" / Int8ul,
@@ -61,12 +62,13 @@ CLAIM = Struct(
     "root_tag" / OneOf(Int8ul, [0, 1, NO_STEP_TAG]),
     "root_step" / Int32ul,
     "root_permutation" / Int64ul,
-    "prefix" / COMPARATORS,
+    "prefix" / PAIRS,
     "has_network" / Flag,
-    "network" / If(this.has_network, COMPARATORS),
+    "network" / If(this.has_network, PAIRS),
 )
 
-HEADER = Struct("step_count" / Int32ul, "claim" / CLAIM)
+CLAIMS = {1: CLAIM, 2: CLAIM + Struct("select" / PAIRS)}  # by version
+HEADERS = {version: Struct("step_count" / Int32ul, "claim" / claim) for version, claim in CLAIMS.items()}
 
 BOUNDS = Struct(
     "steps" / Int32ul,
@@ -94,8 +96,8 @@ FRAME = Prefixed(Int32ul, GreedyBytes)
 PACKED_BLOCK = Struct("steps" / Int32ul, "bounds" / FRAME, "hints" / FRAME)
 
 RECORD = Struct(
-    "kind" / OneOf(Int8ul, [STEPS_RECORD, GOAL_RECORD]),
-    "value" / Switch(this.kind, {STEPS_RECORD: PACKED_BLOCK, GOAL_RECORD: CLAIM}),
+    "kind" / OneOf(Int8ul, [STEPS_RECORD, *GOAL_RECORDS.values()]),
+    "value" / Switch(this.kind, {STEPS_RECORD: PACKED_BLOCK, **{GOAL_RECORDS[v]: CLAIMS[v] for v in CLAIMS}}),
 )
 
 

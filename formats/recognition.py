@@ -6,7 +6,7 @@ from typing import Any
 
 from sortcert.formats.content import Content
 from sortcert.formats.errors import DamagedFile
-from sortcert.formats.layouts import BLOCK_STEPS, BOUNDS_MAGIC, CERTIFICATE_MAGIC, HEADER, parse_whole
+from sortcert.formats.layouts import BLOCK_STEPS, BOUNDS_MAGIC, CERTIFICATE_MAGIC, HEADERS, parse_whole
 from sortcert.formats.limits import MAX_BYTES, MAX_STEPS, check_step_count
 from sortcert.formats.sections import CutShort, read_preamble, read_section
 
@@ -58,9 +58,9 @@ def recognise_certificate(content: Content) -> Kind:
 
 
 def read_header(content: Content) -> Any:
-    """The HEADER fields of a native certificate."""
-    read_preamble(content, content.name)
-    header = parse_whole(HEADER, read_section(content, content.name, "its header"), f"the header of {content.name}")
+    """The header fields of a native certificate."""
+    layout = HEADERS[read_preamble(content, content.name)]
+    header = parse_whole(layout, read_section(content, content.name, "its header"), f"the header of {content.name}")
     check_step_count(content.name, header.step_count)
     return header
 

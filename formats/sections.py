@@ -23,12 +23,12 @@ class CutShort(DamagedFile):
         super().__init__(f"{name} ends inside {part}: the file was cut short. Copy it again.")
 
 
-def preamble(magic: bytes) -> bytes:
-    return bytes(PREAMBLE.build({"magic": magic, "version": VERSION}))
+def preamble(magic: bytes, version: int) -> bytes:
+    return bytes(PREAMBLE.build({"magic": magic, "version": version}))
 
 
-def read_preamble(stream: Readable, name: str) -> bytes:
-    """The preamble of a file whose magic number the caller has recognised."""
+def read_preamble(stream: Readable, name: str) -> int:
+    """The version of a file whose magic number the caller has recognised."""
     data = stream.read(PREAMBLE_BYTES)
     if len(data) < PREAMBLE_BYTES:
         raise CutShort(name, "its header")
@@ -36,7 +36,7 @@ def read_preamble(stream: Readable, name: str) -> bytes:
     check_version(name, version, VERSION)
     if version == 0:
         raise DamagedFile(f"{name} is damaged: there is no format version 0")
-    return data
+    return int(version)
 
 
 def section(body: bytes) -> bytes:

@@ -13,15 +13,24 @@ from sortcert.formats.subject import Comparators, Subject
 
 NO_STEP = 0xFFFF_FFFF
 
-BITMAP_BYTES = np.array([max(1, (1 << width) // 8) for width in range(MAX_WIDTH + 1)], np.int64)
+PROFILE_FLAG = 128  # added to the width of a step that holds a profile in place of a set
+
+# By a step's width byte, the size of its set or its profile.
+BITMAP_BYTES = np.zeros(PROFILE_FLAG + MAX_WIDTH + 1, np.int64)
+BITMAP_BYTES[: MAX_WIDTH + 1] = [max(1, (1 << width) // 8) for width in range(MAX_WIDTH + 1)]
+BITMAP_BYTES[PROFILE_FLAG:] = np.arange(MAX_WIDTH + 1) ** 2
 
 
 class Rule(IntEnum):
-    """Why a step holds. The first three numbers are those of the published format."""
+    """Why a step holds. The first three numbers are those of the published format, and of version 1."""
 
     HUFFMAN_ONE_HOT = 0
     HUFFMAN_ONE_COLD = 1
     SUCCESSORS = 2
+    TWO_VALUES = 3
+    PROFILE = 4
+    DROP = 64  # these two add 16 times the value that is pruned, and its channel
+    TOUCH = 96
     NO_HINT = 255  # only in a bounds file: the bound is stated without its reason
 
 
@@ -41,6 +50,12 @@ class Steps(NamedTuple):
     def size(self) -> int:
         """The number of steps."""
         return len(self.width)
+
+    @property
+    def version(self) -> int:
+        """The oldest format version that has their rules."""
+        newer = (self.rule > Rule.SUCCESSORS) & (self.rule != Rule.NO_HINT) | (self.width >= PROFILE_FLAG)
+        return 2 if newer.any() else 1
 
     def set_starts(self) -> NDArray[np.int64]:
         """Where each bitmap starts in `sets`, and last where they all end."""
@@ -96,6 +111,12 @@ class Claim(NamedTuple):
     lower: int
     root: Witness | None  # its target is the prefix's output set; None gives the trivial bound, 0 or 1
     network: Comparators | None = None  # completes the prefix, and so gives the upper bound
+    steps_version: int = 1  # the format version that its steps need, which a file states before them
+
+    @property
+    def version(self) -> int:
+        """The oldest format version that holds the claim and its steps."""
+        return 2 if self.subject.select else self.steps_version
 
 
 def starts(sizes: NDArray[np.integer]) -> NDArray[np.int64]:

@@ -119,7 +119,7 @@ def test_a_full_disk_leaves_the_journal_whole_and_usable(path):
     [
         (b"x", UsageError, "is not a bounds file"),
         (b"my only copy of the thesis", UsageError, "is not a bounds file"),
-        (BOUNDS_MAGIC + b"\2\0\0\0 something new", LimitExceeded, "has format version 2"),
+        (BOUNDS_MAGIC + b"\3\0\0\0 something new", LimitExceeded, "has format version 3"),
     ],
 )
 def test_another_file_is_refused_by_name_and_left_alone(path, content, error, message):

@@ -115,7 +115,7 @@ def construct_reader(data):
                 witness = Witness((number - distance) % 2**32, block.tag[at] == 1, tuple(entries[: step.witness_width]))
                 witnesses.append(None if block.tag[at] == 2 else witness)
             steps.append(step._replace(witnesses=tuple(witnesses)))
-    assert layouts.HEADER.parse(header.body).step_count == len(steps)
+    assert layouts.HEADERS[1].parse(header.body).step_count == len(steps)
     return steps
 
 

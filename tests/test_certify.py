@@ -13,6 +13,7 @@ from network_twins import bubble_sort, fewest_comparators, networks, outputs, so
 import sortcert
 from sortcert import Network
 from sortcert.formats.bounds import content_hash
+from sortcert.formats.subject import Subject
 from sortcert.networks.finder import Finder
 
 
@@ -87,7 +88,7 @@ def test_a_given_network_is_the_upper_bound(cli, tmp_path):
 
 
 def test_an_interval_can_leave_optimality_open(tmp_path):
-    best = Finder(7, ()).best
+    best = Finder(Subject(7)).best
     result = sortcert.certify(7, at_least=14, network=best, out=tmp_path)
     assert result.verdict.line == "VERIFIED 14 <= s(7) <= 16"
     assert result.optimal is None

@@ -4,7 +4,7 @@ import pytest
 
 from sortcert import UsageError
 from sortcert.host.resources import default_memory, default_threads, resources
-from sortcert.host.units import parse_size
+from sortcert.host.units import parse_size, parse_time
 
 
 def lay_out(root, membership, files):
@@ -46,3 +46,14 @@ def test_sizes():
 def test_impossible_resources(threads, memory):
     with pytest.raises(UsageError):
         resources(threads, memory)
+
+
+@pytest.mark.parametrize(("time", "seconds"), [("90s", 90), ("30m", 1800), ("1h 30min", 5400), ("1.5", 1.5), (2, 2)])
+def test_times(time, seconds):
+    assert parse_time(time) == seconds
+
+
+@pytest.mark.parametrize("time", ["", "0s", "-1m", "soon", "1m1h", -1, True, float("nan")])
+def test_what_is_no_time(time):
+    with pytest.raises(UsageError, match="length of time"):
+        parse_time(time)

@@ -123,7 +123,7 @@ DAMAGE = {
     "text": (b"version https://git-lfs.github.com/spec/v1\n", "is a text file"),
     "gzip": (gzip.compress(PUBLISHED, mtime=0), "is packed with gzip"),
     "noise": (hashlib.shake_128().digest(999), "is not a certificate in either format"),
-    "bounds file": (preamble(layouts.BOUNDS_MAGIC), "is a bounds file"),
+    "bounds file": (preamble(layouts.BOUNDS_MAGIC, 1), "is a bounds file"),
 }
 
 
@@ -138,7 +138,7 @@ def test_a_damaged_file_exits_1_with_its_cause(cli, name):
 def native_header(steps, channels):
     claim = {"channels": channels, "lower": 0, "root_tag": 2, "root_step": 0, "root_permutation": 0}
     header = {"step_count": steps, "claim": claim | {"prefix": [], "has_network": False, "network": None}}
-    return preamble(layouts.CERTIFICATE_MAGIC) + section(layouts.HEADER.build(header))
+    return preamble(layouts.CERTIFICATE_MAGIC, 1) + section(layouts.HEADERS[1].build(header))
 
 
 PAST_LIMITS = {
@@ -147,7 +147,7 @@ PAST_LIMITS = {
     "width": (published_bytes([Step(17, 0, 2, ONE_HOT, (None,))]), "step 0 has width 17: the limit is 16"),
     "channels": (native_header(0, 200), "the claim has width 200: the limit is 16"),
     "window": (with_window(PUBLISHED, 32), "The limit on zstd's window is 2 GiB"),
-    "version": (NATIVE[:8] + b"\2" + NATIVE[9:], "has format version 2"),
+    "version": (NATIVE[:8] + b"\3" + NATIVE[9:], "has format version 3"),
 }
 
 

@@ -1,6 +1,8 @@
 """One run of the compiled checker: bytes go in, and its verdict line comes out."""
 
 import fcntl
+import os
+import resource
 import signal
 import subprocess
 from collections.abc import Callable
@@ -9,20 +11,45 @@ from pathlib import Path
 from typing import IO, Self
 
 from sortcert.formats.errors import LimitExceeded, ToolError
+from sortcert.host.resources import soft_limit
+from sortcert.host.units import format_size
 
 PIPE_BYTES = 1 << 20  # the most that Linux grants by default; the writer and the checker then rarely wait
-MAX_THREADS = 256  # the runtime of some GHC versions crashes with more
 VERDICTS = {0: "VERIFIED ", 1: "REJECTED "}
+
+# What GHC's runtime can do, and what it takes for each thread of the checker.
+MAX_THREADS = 256  # some versions crash with more
+FILES_PER_THREAD, OTHER_FILES = 4, 16
+STACKS_PER_THREAD, OTHER_STACKS = 3, 6  # two at the start, and one to spare
+USUAL_STACK_BYTES = 8 << 20
+SHARE_BESIDE_HEAP = 0.15  # of a limited address space: the heap reserves from 66% to 85% of it at the start
+HEAP_EXHAUSTED = 251  # its exit code
+
+
+def possible_threads(wanted: int) -> int:
+    """As many of the wanted threads as the checker can start within this process's limits."""
+    most = [wanted, MAX_THREADS]
+    if (files := soft_limit(resource.RLIMIT_NOFILE)) is not None:
+        most.append((files - OTHER_FILES) // FILES_PER_THREAD)
+    if (space := soft_limit(resource.RLIMIT_AS)) is not None:
+        stacks = int(SHARE_BESIDE_HEAP * space) // (soft_limit(resource.RLIMIT_STACK) or USUAL_STACK_BYTES)
+        most.append((stacks - OTHER_STACKS) // STACKS_PER_THREAD)
+    return max(1, min(most))
 
 
 class CheckerProcess:
     """Starts the checker on a file, or else on what is given to `feed`. Leaving the `with` block ends it."""
 
     def __init__(self, executable: Path, threads: int, file: IO[bytes] | None = None) -> None:
-        command = [str(executable), "--threads", str(min(threads, MAX_THREADS)), "--progress"]
+        command = [str(executable), "--threads", str(possible_threads(threads)), "--progress"]
+        environment = os.environ | {"MALLOC_ARENA_MAX": "1"}  # or glibc reserves 64 MiB for each thread
         try:
             self._process = subprocess.Popen(
-                command, stdin=file or subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+                command,
+                stdin=file or subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                stderr=subprocess.STDOUT,
+                env=environment,
             )
         except OSError as error:
             raise ToolError(f"cannot start {executable}: {error.strerror}. Delete it to have it rebuilt.") from error
@@ -75,6 +102,10 @@ class CheckerProcess:
 def _no_answer(code: int, last: str) -> Exception:
     if code == 2 and ": the limit is " in last:
         return LimitExceeded(last.removeprefix("checker: "))
+    if code == HEAP_EXHAUSTED:
+        space = soft_limit(resource.RLIMIT_AS)
+        advice = f", and can use two thirds of the {format_size(space)} that `ulimit -v` allows" if space else ""
+        return LimitExceeded(f"the checker ran out of memory. It needs as much as the unpacked file{advice}.")
     if code == -signal.SIGKILL:
         return ToolError("the checker was killed before its verdict. It needs as much memory as the unpacked file.")
     ending = f"was ended by signal {-code}" if code < 0 else f"exited with code {code}"

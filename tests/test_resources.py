@@ -1,5 +1,8 @@
 """The default threads and memory, under cgroups laid out in a scratch folder."""
 
+import subprocess
+import sys
+
 import pytest
 
 from sortcert import UsageError
@@ -18,6 +21,18 @@ def test_the_tightest_enclosing_cgroup_counts(tmp_path):
     files = {"job/memory.max": 5 << 20, "job/step/memory.max": "max", "other/memory.max": 1, "job/cpu.max": "500 1000"}
     root = lay_out(tmp_path, "0::/job/step", files)
     assert (default_threads(root), default_memory(root)) == (1, 5 << 20)
+
+
+def test_the_level_at_which_a_cgroup_is_throttled_counts(tmp_path):
+    root = lay_out(tmp_path, "0::/job", {"job/memory.max": 9 << 20, "job/memory.high": 6 << 20})
+    assert default_memory(root) == 6 << 20
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces ulimit -v")
+def test_the_default_memory_can_be_reserved_under_a_limit_on_address_space():
+    program = "import mmap, sortcert.host.resources as r; print(len(mmap.mmap(-1, r.default_memory())))"
+    said = subprocess.check_output(["sh", "-c", 'ulimit -v 500000 && exec "$0" -c "$1"', sys.executable, program])
+    assert 150 << 20 < int(said) < 300 << 20
 
 
 def test_the_first_version_of_cgroups(tmp_path):

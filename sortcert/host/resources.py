@@ -1,6 +1,7 @@
-"""The cores and the memory that a run may use: the machine's, or less where a cgroup says so."""
+"""The cores and the memory that a run may use: the machine's, or less where a cgroup or `ulimit` says so."""
 
 import os
+import resource
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
@@ -37,13 +38,32 @@ def default_threads(root: Path = Path("/")) -> int:
 
 
 def default_memory(root: Path = Path("/")) -> int:
-    """The bytes that this process can grow to without swapping, and no more than its cgroup's limit."""
+    """The bytes that this process can grow to without swapping, within its cgroup's limits and its address space."""
     import psutil
 
-    limits = [psutil.virtual_memory().available + psutil.Process().memory_info().rss]
+    held = psutil.Process().memory_info().rss
+    limits = [held + psutil.virtual_memory().available]
+    if (free := free_address_space()) is not None:
+        limits.append(held + free // 2)  # the store is reserved whole, and its index may need as much beside it
     for folder in _cgroups(root, "memory"):
-        limits += _numbers(folder, ["memory.max"]) + _numbers(folder, ["memory.limit_in_bytes"])
+        for name in "memory.max", "memory.high", "memory.limit_in_bytes":  # past `high`, a process all but stands still
+            limits += _numbers(folder, [name])
     return int(min(limits))
+
+
+def soft_limit(kind: int) -> int | None:
+    """What `ulimit` allows of one of `resource.RLIMIT_*`, or None for no limit."""
+    limit, _ = resource.getrlimit(kind)
+    return None if limit == resource.RLIM_INFINITY else limit
+
+
+def free_address_space() -> int | None:
+    """The bytes that this process may still reserve under `ulimit -v`, or None for no limit."""
+    if (limit := soft_limit(resource.RLIMIT_AS)) is None:
+        return None
+    import psutil
+
+    return max(0, limit - int(psutil.Process().memory_info().vms))
 
 
 def _cgroups(root: Path, controller: str) -> Iterator[Path]:

@@ -1,4 +1,4 @@
-"""The unpacked content of a file or stream, whether or not zstd has packed it."""
+"""The unpacked content of a file or stream, whether or not it is packed."""
 
 import io
 import mmap
@@ -8,19 +8,17 @@ import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from itertools import chain
-from typing import BinaryIO
+from typing import BinaryIO, TextIO, cast
 
-import zstandard
-
-from sortcert.formats.errors import DamagedFile, LimitExceeded
+from sortcert.formats.errors import LimitExceeded, UsageError
 from sortcert.formats.files import StrPath, file_errors, open_to_read
 from sortcert.formats.limits import check_size
+from sortcert.formats.packing import MAGIC_BYTES, Packing, packing_of
 
-Source = StrPath | BinaryIO
+Source = StrPath | bytes | bytearray | memoryview | BinaryIO | TextIO
 
 CHUNK_BYTES = 1 << 20
-FEED_BYTES = 1 << 12  # zstd expands at most 32,768 times, so one feed never unpacks to more than 128 MiB
-MAX_WINDOW_BYTES = 1 << 31  # what `zstd --long=31` writes, and the most that the library can read
+MAX_LAYERS = 3
 
 
 class Content:
@@ -29,19 +27,21 @@ class Content:
     def __init__(self, file: BinaryIO, name: str) -> None:
         self.name = name
         self.position = 0
-        self.window_bytes = 0  # the most memory that a zstd frame has asked for so far
         self.on_read: Callable[[bytes], None] | None = None  # sees every unpacked byte once, as it is consumed
         self.file_position = 0
         self.file_size = _regular_size(file)
         self._file = file
-        first = self._read_file(4)
-        while len(first) < 4 and (more := self._read_file(4 - len(first))):
-            first += more
-        self.packed = _starts_frame(first)
-        self._chunks = self._unpack(first) if self.packed else self._pieces(first, CHUNK_BYTES)
+        self._packings: list[Packing] = []
+        self._chunks = self._unpacked(self._file_chunks())
+        self.packed = bool(self._packings)
         self._ahead = bytearray()
         if not self.packed:
             check_size(name, self.file_size or 0)
+
+    @property
+    def window_bytes(self) -> int:
+        """The memory that unpacking holds now."""
+        return sum(packing.window_bytes() for packing in self._packings)
 
     def peek(self, size: int) -> bytes:
         """The next `size` bytes, or fewer at the end, left in the stream."""
@@ -82,53 +82,53 @@ class Content:
         ):
             yield spool
 
-    def _read_file(self, size: int) -> bytes:
-        with file_errors("read", self.name):
-            data = self._file.read(size)
-        self.file_position += len(data)
-        return data
+    def _file_chunks(self) -> Iterator[bytes]:
+        while True:
+            with file_errors("read", self.name):
+                data = self._file.read(CHUNK_BYTES)
+            if isinstance(data, str):
+                raise UsageError(f"{self.name} gives text, and bytes are needed. Open it with the mode 'rb'.")
+            if not data:
+                return
+            self.file_position += len(data)
+            yield data
 
-    def _pieces(self, first: bytes, size: int) -> Iterator[bytes]:
-        for chunk in chain([first], iter(lambda: self._read_file(CHUNK_BYTES), b"")):
-            for at in range(0, len(chunk), size):
-                yield chunk[at : at + size]
-
-    def _unpack(self, first: bytes) -> Iterator[bytes]:
-        # zstandard's stream_reader takes a cut frame for the end of the data, so go frame by frame.
-        decompressor = zstandard.ZstdDecompressor(max_window_size=MAX_WINDOW_BYTES)
-        frame = None
-        for feed in self._pieces(first, FEED_BYTES):
-            while feed:
-                frame = frame or decompressor.decompressobj()
-                try:
-                    unpacked = frame.decompress(feed)
-                except zstandard.ZstdError as error:
-                    raise self._zstd_failure(error) from error
-                self.window_bytes = max(self.window_bytes, decompressor.memory_size())
-                feed = b""
-                if frame.eof:
-                    feed, frame = frame.unused_data, None
-                if unpacked:
-                    yield unpacked
-        if frame is not None:
-            raise DamagedFile(f"{self.name} ends inside a zstd frame: the file was cut short. Copy it again.")
-
-    def _zstd_failure(self, error: zstandard.ZstdError) -> Exception:
-        cause = str(error).rpartition(": ")[2].lower()
-        if "memory" in cause:
-            return LimitExceeded(f"{self.name} cannot be unpacked: {cause}. The limit on zstd's window is 2 GiB.")
-        return DamagedFile(f"{self.name} is damaged (zstd: {cause}). Copy it again.")
+    def _unpacked(self, chunks: Iterator[bytes]) -> Iterator[bytes]:
+        """Take off every layer. A native certificate is packed already, so `gzip s9.cert` makes two."""
+        while True:
+            first = b""
+            while len(first) < MAGIC_BYTES and (more := next(chunks, b"")):
+                first += more
+            chunks = chain([first], chunks)
+            if (packing := packing_of(first)) is None:
+                return chunks
+            if len(self._packings) == MAX_LAYERS:
+                raise LimitExceeded(f"{self.name} is packed more than {MAX_LAYERS} times over. Unpack it first.")
+            self._packings.append(packing(self.name))
+            chunks = self._packings[-1].unpack(chunks)
 
 
 @contextmanager
 def open_content(source: Source) -> Iterator[Content]:
-    """The content of a path, or of a binary file that stays open afterwards."""
+    """The content of a path, of bytes, or of an open file, which stays open afterwards."""
     if isinstance(source, str | os.PathLike):
         with open_to_read(source) as file:
             yield Content(file, os.fspath(source))
+    elif isinstance(source, bytes | bytearray | memoryview):
+        yield Content(io.BytesIO(source), "the input")
     else:
         name = getattr(source, "name", None)
-        yield Content(source, name if isinstance(name, str) and name != "<stdin>" else "the input")
+        name = name if isinstance(name, str) and name != "<stdin>" else "the input"
+        yield Content(_binary(source, name), name)
+
+
+def _binary(file: object, name: str) -> BinaryIO:
+    """The file itself, or the one that a text file reads from."""
+    if not hasattr(file, "read"):
+        raise UsageError(f"a path, an open file or bytes are needed, not {type(file).__name__}.")
+    if getattr(file, "closed", False) or (isinstance(file, io.IOBase) and not file.readable()):
+        raise UsageError(f"{name} is not open for reading. Open it with the mode 'rb'.")
+    return cast(BinaryIO, getattr(file, "buffer", file))
 
 
 def _regular_size(file: BinaryIO) -> int | None:
@@ -137,8 +137,3 @@ def _regular_size(file: BinaryIO) -> int | None:
         return None
     status = os.fstat(file.fileno())
     return status.st_size if stat.S_ISREG(status.st_mode) and file.tell() == 0 else None
-
-
-def _starts_frame(first: bytes) -> bool:
-    skippable = first[1:] == b"\x2a\x4d\x18" and first[0] >> 4 == 5
-    return skippable or first == zstandard.FRAME_HEADER

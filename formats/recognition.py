@@ -8,10 +8,10 @@ from sortcert.formats.content import Content
 from sortcert.formats.errors import DamagedFile
 from sortcert.formats.layouts import BLOCK_STEPS, BOUNDS_MAGIC, CERTIFICATE_MAGIC, HEADERS, parse_whole
 from sortcert.formats.limits import MAX_BYTES, MAX_STEPS, check_step_count
+from sortcert.formats.packing import refuse_archive
 from sortcert.formats.sections import CutShort, read_preamble, read_section
 
 SAMPLE_BYTES = 512
-OTHER_PACKERS = {b"\x1f\x8b\x08": "gzip", b"\xfd7zXZ\0": "xz", b"BZh": "bzip2", b"PK\x03\x04": "zip"}
 TEXT_BYTES = bytes(range(32, 256)) + b"\t\n\r"
 
 
@@ -33,14 +33,14 @@ def recognise(content: Content) -> Kind:
     # The published format has no magic number, but its first table entry points just past the table or further.
     count, first_offset = int.from_bytes(sample[:4], "little"), int.from_bytes(sample[4:12], "little")
     if count > 0 and 4 + 12 * count <= first_offset <= MAX_BYTES and len(sample) >= 12:
+        if first_offset > 4 + 12 * count:
+            refuse_archive(sample, name)  # a short name in a tar archive, or a zip's date, can pass for an offset
         check_step_count(name, count)
         return Kind.PUBLISHED
+    refuse_archive(sample, name)
     if not sample.translate(None, TEXT_BYTES) and len(sample) >= 4:
         looks_like = "a web page" if sample.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<") else "a text file"
         raise DamagedFile(f"{name} is {looks_like}, not a certificate. Check the address that it came from.")
-    for magic, packer in OTHER_PACKERS.items():
-        if sample.startswith(magic):
-            raise DamagedFile(f"{name} is packed with {packer}, and sortcert reads only zstd. Unpack it first.")
     if len(sample) >= 4 and count == 0:
         raise DamagedFile(f"{name} has no steps, so it proves nothing")
     if len(sample) < 12:

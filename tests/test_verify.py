@@ -4,6 +4,7 @@ import gzip
 import hashlib
 import io
 import json
+import lzma
 import struct
 import subprocess
 import sys
@@ -61,6 +62,12 @@ PACKINGS = {
     "several frames": lambda data: pack(data[:3]) + pack(b"") + zstandard.compress(data[3:40]) + pack(data[40:]),
     "skippable frames": lambda data: SKIPPABLE + pack(data[:9]) + SKIPPABLE + pack(data[9:]) + SKIPPABLE,
     "long=31": lambda data: with_window(data, 31),
+    "gzip": gzip.compress,
+    "gzip members": lambda data: gzip.compress(data[:9]) + gzip.compress(b"") + gzip.compress(data[9:]) + bytes(9000),
+    "xz": lzma.compress,
+    "xz streams": lambda data: lzma.compress(data[:9]) + bytes(8) + lzma.compress(data[9:]),
+    "gzip over zstd": lambda data: gzip.compress(pack(data)),
+    "xz over gzip over zstd": lambda data: lzma.compress(gzip.compress(with_window(data, 31))),
 }
 
 
@@ -121,7 +128,12 @@ DAMAGE = {
     "block checksum": (flipped(NATIVE, -1), "block 1 of 1 fails its checksum"),
     "web page": (b"\n<!DOCTYPE html><html><title>429 Too Many Requests</title></html>", "is a web page"),
     "text": (b"version https://git-lfs.github.com/spec/v1\n", "is a text file"),
-    "gzip": (gzip.compress(PUBLISHED, mtime=0), "is packed with gzip"),
+    "cut gzip": (gzip.compress(PUBLISHED)[:-1], "ends inside a gzip member"),
+    "cut xz": (lzma.compress(PUBLISHED)[:-1], "ends inside an xz stream"),
+    "cut zstd in gzip": (gzip.compress(pack(PUBLISHED)[:-1]), "ends inside a zstd frame"),
+    "gzip checksum": (flipped(gzip.compress(PUBLISHED), -8), "is damaged (gzip: incorrect data check)"),
+    "xz checksum": (flipped(lzma.compress(PUBLISHED), -12), "is damaged (xz: corrupt input data)"),
+    "text after xz": (lzma.compress(PUBLISHED) + b"and so on and so on", "is damaged (xz: "),
     "noise": (hashlib.shake_128().digest(999), "is not a certificate in either format"),
     "bounds file": (preamble(layouts.BOUNDS_MAGIC, 1), "is a bounds file"),
 }

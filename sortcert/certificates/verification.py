@@ -47,6 +47,9 @@ class Verdict:
     reason: str | None = None
     select: Selection | None = None  # None for a sorter
 
+    def __bool__(self) -> bool:
+        return self.verified
+
     @property
     def exit_code(self) -> int:
         return 0 if self.verified else 1
@@ -68,10 +71,10 @@ class Verdict:
 def verify(
     source: Source, *, expect: str | None = None, threads: int | None = None, progress: Progress | None = None
 ) -> Verdict:
-    """Check a certificate, given as a path or a binary file, in either format, packed with zstd or not.
+    """Check a certificate, given as a path, an open file or bytes, in either format, plain or packed.
 
     With `expect`, such as "s(11)>=35", a certificate that proves less or something else is rejected.
-    A rejection is a `Verdict`. A `SortcertError` means that there is no answer.
+    A rejection is a `Verdict` that is false. A `SortcertError` means that there is no answer.
     """
     expected = None if expect is None else Statement.parse(expect)
     if threads is not None and threads < 1:

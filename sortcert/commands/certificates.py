@@ -29,7 +29,7 @@ def report(verdict: verification.Verdict, as_json: bool) -> NoReturn:
 def verify(file: str, expect: str | None, threads: int | None, as_json: bool) -> None:
     """Run the verified checker on a certificate.
 
-    FILE is in our format or in Harder's, packed with zstd or not. '-' is standard input.
+    FILE is in our format or in Harder's, plain or packed with zstd, gzip or xz. '-' is standard input.
     """
     with Display() as progress:
         verdict = verification.verify(_source(file), expect=expect, threads=threads, progress=progress)

@@ -6,11 +6,11 @@ PYTHON ?= python3
 VENV ?= .venv
 
 BIN = $(VENV)/bin
-INSTALL = $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock --editable
+INSTALL = ci/pip-install.sh $(BIN)/python --editable
 RUNTIME = $(VENV)/.runtime
 DEV = $(VENV)/.dev
 
-.PHONY: help certify test lint format proofs reproduce manifest test-wheel test-git bench merges lock ghc
+.PHONY: help certify test lint format proofs reproduce manifest test-wheel test-git test-fresh bench merges lock ghc
 .NOTPARALLEL:
 
 help: ## list these targets
@@ -46,6 +46,9 @@ test-wheel: $(DEV) ghc ## build a wheel from the sdist, install it, and certify 
 
 test-git: $(RUNTIME) ghc ## the same for pip install from this repository's last commit
 	ci/test-install.sh $(BIN)/python git
+
+test-fresh: ## as root: make certify N=7, or the targets in ARGS, in a Debian 13 that has only Python and make
+	ci/test-fresh.sh $(ARGS)
 
 bench: $(RUNTIME) ghc ## time sortcert beside any baselines: see ARGS=--help
 	$(BIN)/python bench/compare.py $(ARGS)

@@ -17,7 +17,7 @@ git) source=git+file://$checkout ;;
 esac
 "$python" -m venv "$scratch/venv"
 cd "$scratch"
-venv/bin/pip install --quiet --disable-pip-version-check --constraint "$checkout/requirements.lock" "$source"
+"$checkout/ci/pip-install.sh" venv/bin/python "$source"
 
 chmod -R a-w venv
 touch before

@@ -1,4 +1,4 @@
-# This workflow has not been run. It calls the same make targets as .ci/run, which has.
+# This workflow has not been run. docs/install.md says on which systems its make targets have.
 name: CI
 
 on: [push, pull_request]
@@ -8,10 +8,16 @@ permissions:
 
 jobs:
   test:
-    runs-on: ubuntu-latest
     strategy:
+      fail-fast: false
       matrix:
-        python: ["3.11", "3.13"]
+        include:
+          - { os: ubuntu-24.04, python: "3.11" }
+          - { os: ubuntu-24.04, python: "3.13" }
+          - { os: ubuntu-24.04-arm, python: "3.13" }
+          - { os: macos-15, python: "3.13" }
+    runs-on: ${{ matrix.os }}
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
@@ -19,16 +25,22 @@ jobs:
           python-version: ${{ matrix.python }}
           cache: pip
           cache-dependency-path: requirements.lock
+      - run: make certify N=9
       - run: make lint
       - run: make test
       - run: make reproduce
       - run: make test-wheel
-      - name: make proofs, where Isabelle is installed
-        run: |
-          if command -v isabelle; then make proofs; else echo "isabelle was not found, so the proofs were not re-checked."; fi
+
+  fresh-debian:
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
+    steps:
+      - uses: actions/checkout@v4
+      - run: sudo make test-fresh
 
   same-bytes-without-vector-instructions:
-    runs-on: ubuntu-latest
+    runs-on: ubuntu-24.04
+    timeout-minutes: 30
     steps:
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5

@@ -129,8 +129,6 @@ def write(
     notation: str, channels: int, rows: Sequence[Comparators], name: str, prefix_size: int, select: Selection
 ) -> str:
     """A network as text, with a line for each of `rows` if the notation has lines. Only json holds more than those."""
-    if notation not in NOTATIONS:
-        raise UsageError(f"there is no notation {notation!r}. Choose from {', '.join(NOTATIONS)}.")
     template, first = NOTATIONS[notation]
     cells = [[template.format(low + first, high + first) for low, high in row] for row in rows]
     flat = [cell for row in cells for cell in row]

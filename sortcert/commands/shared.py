@@ -10,7 +10,9 @@ from typing import Any
 import click
 
 from sortcert.formats.errors import UsageError
+from sortcert.formats.files import atomic_write
 from sortcert.formats.subject import MEDIAN
+from sortcert.networks import files
 from sortcert.networks.drawing import ASCII
 from sortcert.networks.network import Network
 
@@ -49,12 +51,21 @@ def select_options(command: Callable[..., Any]) -> Callable[..., Any]:
     return ranks(median(with_one_argument))
 
 
-def read_network(path: Path, channels: int | None, first_channel: int | None) -> Network:
-    """Read a network, and say what had to be assumed."""
-    network = Network.read(path, channels=channels, first_channel=first_channel)
-    for assumption in network.assumptions:
+def read_network(path: Path, channels: int | None, first_channel: int | None, *, traced: bool = False) -> Network:
+    """Read a network, and say what had to be assumed. With `traced`, it remembers a certificate that it came from."""
+    parsed, origin = files.read_network(path, channels, first_channel, traced=traced)
+    for assumption in parsed.assumptions:
         click.echo(f"{'standard input' if path == Path('-') else path}: {assumption}", err=True)
-    return network
+    return Network(*parsed, origin)
+
+
+def write_text(text: str, output: Path) -> None:
+    """Write a whole file, or to standard output for `-`."""
+    if output == Path("-"):
+        sys.stdout.buffer.write(text.encode())
+        return
+    with atomic_write(output) as file:
+        file.write(text.encode())
 
 
 def show_diagram(network: Network) -> None:

@@ -35,9 +35,9 @@ class Check:
         return self.counterexample is None
 
 
-def check(comparators: Comparators, runs: Sequence[int], select: Selection = ()) -> Check:
+def check(comparators: Comparators, runs: Sequence[int], select: Selection = (), *, brief: bool = False) -> Check:
     """Check a network on the inputs made of sorted runs. Runs of one channel each give all inputs."""
-    batches = Batches(comparators, runs)
+    batches = Batches(comparators, runs, brief)
     outputs = output_channels(sum(runs), comparators, select)
     sorts = True
     for wires in batches:

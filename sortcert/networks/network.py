@@ -12,8 +12,13 @@ from sortcert.formats.errors import UsageError
 from sortcert.formats.files import StrPath, atomic_write
 from sortcert.formats.subject import Comparators, Selection, SelectionLike, make_selection
 from sortcert.networks import drawing, rewriting
-from sortcert.networks.checking import Check, check
+from sortcert.networks.checking import Check, check, idle_comparators
+from sortcert.networks.export import targets
+from sortcert.networks.export.program import figures, plan
+from sortcert.networks.export.tikz import as_tikz
+from sortcert.networks.export.words import caption_remarks
 from sortcert.networks.files import read_network
+from sortcert.networks.origin import Origin
 
 Value = TypeVar("Value", bound=Any)
 
@@ -37,6 +42,9 @@ class Network:
     select: Selection = field(compare=False, repr=False)
     """The ranges of ranks that the network is meant to place. Empty if it is meant to sort."""
 
+    origin: Origin | None = field(compare=False, repr=False)
+    """The certificate that it came from, which code made from it names."""
+
     def __init__(
         self,
         channels: int,
@@ -45,6 +53,7 @@ class Network:
         prefix_size: int = 0,
         assumptions: tuple[str, ...] = (),
         select: SelectionLike | None = None,
+        origin: Origin | None = None,
     ) -> None:
         channels = whole_number("the number of channels", channels, 1, notations.MAX_CHANNELS)
         if not isinstance(comparators, Iterable):
@@ -54,7 +63,7 @@ class Network:
         vars(self).update(
             channels=channels, comparators=pairs, name=name, prefix_size=prefix_size, assumptions=assumptions
         )
-        vars(self).update(select=_selection(select, channels))
+        vars(self).update(select=_selection(select, channels), origin=origin)
 
     @classmethod
     def parse(cls, text: str, *, channels: int | None = None, first_channel: int | None = None) -> Self:
@@ -64,7 +73,8 @@ class Network:
     @classmethod
     def read(cls, path: StrPath, *, channels: int | None = None, first_channel: int | None = None) -> Self:
         """The network in a file of any notation, or in a certificate. The path `-` is standard input."""
-        return cls(*read_network(path, channels, first_channel))
+        parsed, origin = read_network(path, channels, first_channel, traced=True)
+        return cls(*parsed, origin)
 
     @property
     def size(self) -> int:
@@ -98,11 +108,38 @@ class Network:
         """The standard form, with no reversed comparator. Its outputs are the same up to one permutation."""
         return replace(self, comparators=rewriting.untangle(self.comparators))
 
-    def format(self, notation: str = "json") -> str:
-        """The network as text: json, pairs, layers, colons, knuth or paper."""
+    def without_idle(self, runs: Sequence[int] | None = None) -> Self:
+        """The network without the comparators that never act, on any input or on those made of these sorted runs."""
+        lengths = [1] * self.channels if runs is None else valid_runs(runs, self.channels)
+        idle = set(idle_comparators(self.comparators, lengths))
+        kept = tuple(pair for place, pair in enumerate(self.comparators) if place not in idle)
+        return replace(self, comparators=kept, prefix_size=len(set(range(self.prefix_size)) - idle))
+
+    def format(self, notation: str = "json", *, name: str | None = None, type: str | None = None) -> str:
+        """The network in a notation, as a function in c, h, cpp, rust, python or verilog, or as tikz or svg.
+
+        `name` is the function's name, or else the caption. `type` is that of the function's values, such as `u8`.
+        """
+        if notation not in targets.TARGETS:
+            raise UsageError(f"there is no notation {notation!r}. Choose from {', '.join(targets.TARGETS)}.")
+        source = self.origin.remarks(self.comparators) if self.origin else []
+        if notation in targets.LANGUAGES:
+            program = plan(self.channels, self.comparators, self.select)
+            return targets.source_code(notation, program, name, type, caption_remarks(self.name) + source)
+        if type is not None:
+            raise UsageError(f"only code has a type, and {notation} is not code. Leave the type out.")
+        caption = self.name if name is None else name
+        picture = self.channels, self.comparators, self.prefix_size, self.select, caption
+        if notation == "svg":
+            return drawing.as_svg(*picture)
+        if notation == "tikz":
+            head = [figures(self.channels, self.size, self.depth, self.select), *caption_remarks(caption), *source]
+            return "\n".join([*(f"% {line}" for line in head), *as_tikz(*picture), ""])
+        if name is not None and notation != "json":
+            raise UsageError(f"{notation} notation cannot hold a name. Leave the name out, or write json.")
         parts = self.comparators[: self.prefix_size], self.comparators[self.prefix_size :]
         rows = [row for part in parts for row in rewriting.rows(part)]
-        return notations.write(notation, self.channels, rows, self.name, self.prefix_size, self.select)
+        return notations.write(notation, self.channels, rows, caption, self.prefix_size, self.select)
 
     def draw(self, width: int | None = None) -> str:
         """The diagram for a terminal, in bands of at most `width` characters where its layers allow."""
@@ -110,12 +147,16 @@ class Network:
 
     def svg(self) -> str:
         """The diagram as SVG."""
-        return drawing.as_svg(self.channels, self.comparators, self.prefix_size, self.select, self.name)
+        return self.format("svg")
 
-    def save(self, path: StrPath, notation: str | None = None) -> None:
-        """Write the network in a notation. Without one, a name that ends in .svg gets the picture, and others json."""
-        is_picture = notation is None and Path(os.fspath(path)).suffix.lower() == ".svg"
-        text = self.svg() if is_picture else self.format(notation or "json")
+    def save(
+        self, path: StrPath, notation: str | None = None, *, name: str | None = None, type: str | None = None
+    ) -> None:
+        """Write what `format` gives. Without a notation the suffix decides, and one with no meaning gets json."""
+        file_name = Path(os.fspath(path))
+        if not notation and file_name.suffix.lower() in (*targets.SUFFIXES, *targets.MISLEADING):
+            notation = targets.target_for(file_name, "name a notation")
+        text = self.format(notation or "json", name=name, type=type)
         with atomic_write(path) as file:
             file.write(text.encode())
 

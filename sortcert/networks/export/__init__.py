@@ -1,0 +1,1 @@
+"""Networks as source code that can be shipped, and as TikZ."""

@@ -33,6 +33,13 @@ class Rule(IntEnum):
     TOUCH = 96
     NO_HINT = 255  # only in a bounds file: the bound is stated without its reason
 
+    @staticmethod
+    def family(number: int) -> "Rule":
+        """The rule without its value and channel. A number that stands for none counts as no hint."""
+        if Rule.DROP <= number < Rule.TOUCH + 32:
+            return Rule(number - number % 32)
+        return Rule(number) if number <= Rule.PROFILE else Rule.NO_HINT
+
 
 class Steps(NamedTuple):
     """A batch of n steps with m witnesses in all, as columns."""
@@ -87,6 +94,17 @@ class Steps(NamedTuple):
         rule, witness_count = np.full(len(width), Rule.NO_HINT, np.uint8), np.zeros(len(width), np.uint8)
         no_witnesses = np.empty(0, np.uint32), np.empty(0, np.uint8), np.empty(0, np.uint64)
         return Steps(width, bound, rule, witness_count, sets, *no_witnesses)
+
+    @staticmethod
+    def on_all_vectors(width: int, bound: int, rule: Rule, witnesses: Sequence["Witness | None"]) -> "Steps":
+        """One step, whose set holds every vector."""
+        head = (np.array([field], np.uint8) for field in (width, bound, rule, len(witnesses)))
+        everything = np.full(BITMAP_BYTES[width], (1 << min(8, 1 << width)) - 1, np.uint8)
+        given = [witness or Witness(NO_STEP, False, ()) for witness in witnesses]
+        named = np.array([witness.step for witness in given], np.uint32)
+        negated = np.array([witness.negate for witness in given], np.uint8)
+        orders = np.array([pack_permutation(witness.permutation) for witness in given], np.uint64)
+        return Steps._make([*head, everything, named, negated, orders])
 
     @staticmethod
     def join(batches: Iterable["Steps"]) -> "Steps":

@@ -23,6 +23,8 @@ from sortcert.formats.steps import Claim, Steps, Witness
 from sortcert.formats.subject import Subject
 
 LIFTS = lifts(4)
+DROP, TOUCH = Step(3, 1, 0b0110_0110, 64 + 16 + 0, (None,)), Step(3, 2, 0b0001_0110, 96 + 2, (None,))
+MEDIAN = Claim(Subject(3, (), ((1, 1),)), 2, Witness(1, False, (0, 1, 2)))
 
 
 @pytest.mark.parametrize("name", ["s3.bin", "s5.bin", "s7.bin", "s9.bin.zst"])
@@ -54,17 +56,37 @@ def test_harders_format_ends_in_a_step_for_the_claim(cli, tmp_path, claim, steps
     ("data", "to", "code", "cause"),
     [
         (native_bytes(Claim(Subject(3, ((0, 1),)), 1, None), []), "harder", 2, "prefix"),
+        (native_bytes(MEDIAN, LIFTS), "harder", 2, "is about a selection"),
+        (native_bytes(published_claim([TOUCH])._replace(steps_version=2), [TOUCH]), "harder", 2, "uses rules that"),
         (native_bytes(published_claim(LIFTS), LIFTS[:2]), "harder", 1, "names step 3"),
         (native_bytes(published_claim(LIFTS), LIFTS)[:-1], "harder", 1, "cut short"),
         (published_bytes(LIFTS)[:-1], "native", 1, "cut short"),
         (published_bytes([Step(2, 1, 15, SUCCESSORS, (Witness(0, False, (0, 16)),))]), "native", 1, "no permutation"),
     ],
-    ids=["prefix", "no such root", "cut native", "cut published", "channel 16"],
+    ids=["prefix", "selection", "new rule", "no such root", "cut native", "cut published", "channel 16"],
 )
 def test_what_cannot_be_converted_leaves_no_file(cli, tmp_path, data, to, code, cause):
     result = cli("convert", "-", tmp_path / "out", "--to", to, input=data)
     assert (result.exit_code, list(tmp_path.iterdir())) == (code, [])
     assert cause in result.stderr
+
+
+def test_version_2_comes_through_conversion_to_our_format_as_it_is(cli, tmp_path):
+    data = native_bytes(MEDIAN, [DROP, TOUCH])
+    assert cli("convert", "-", tmp_path / "out", "--to", "native", input=data).exit_code == 0
+    assert zstandard.ZstdDecompressor().decompressobj().decompress((tmp_path / "out").read_bytes()) == data
+
+
+def test_inspect_puts_a_selection_and_its_steps_into_words(cli):
+    def said(*options):
+        return " ".join(cli("inspect", "-", *options, input=native_bytes(MEDIAN, [DROP, TOUCH])).stdout.split())
+
+    assert "rank 1 (the median) on a fixed channel" in said() and "with 1 or 2 ones" in said()
+    assert "successors drop touch steps 3 1 0 0 0 1 0 1 3 2 0 0 0 0 1 1" in said()
+    drop, touch = said("--step", 0), said("--step", 1)
+    assert "leaving at most one vector of each weight in this set takes at least 1" in drop
+    assert "Drop rule: give channel 0 the largest value" in drop and "bound 0, from its 2 vectors alone" in drop
+    assert "Touch rule: give channel 2 the smallest value" in touch and "bound 1, from its 2 vectors alone" in touch
 
 
 def test_a_file_is_not_converted_onto_itself(cli, tmp_path):

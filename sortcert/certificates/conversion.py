@@ -5,7 +5,6 @@ import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, NamedTuple
 
-import numpy as np
 import zstandard
 
 from sortcert.formats.certificate import ZSTD_LEVEL, Certificate, decode_certificate, write_certificate
@@ -14,7 +13,7 @@ from sortcert.formats.errors import DamagedFile, UsageError
 from sortcert.formats.files import StrPath, atomic_write
 from sortcert.formats.published import PublishedFile, write_published
 from sortcert.formats.recognition import Kind, recognise_certificate
-from sortcert.formats.steps import BITMAP_BYTES, NO_STEP, Claim, Rule, Steps
+from sortcert.formats.steps import Claim, Rule, Steps
 
 Format = Literal["native", "harder"]
 
@@ -51,11 +50,13 @@ def _ending_in_root(certificate: Certificate, name: str) -> tuple[int, Iterator[
     claim = certificate.claim
     if claim.subject.prefix:
         raise UsageError(f"{name} is about what follows a prefix, which Harder's format cannot state")
+    if claim.subject.select:
+        raise UsageError(f"{name} is about a selection, which Harder's format cannot state. Keep it in our format.")
     if claim.root is None:
         return 1, _trivial_step(claim, name)
     if claim.root.step >= certificate.step_count:
         raise DamagedFile(f"the claim of {name} names step {claim.root.step}, which it does not hold")
-    return claim.root.step + 1, _first(claim.root.step + 1, certificate.batches)
+    return claim.root.step + 1, _published_rules(_first(claim.root.step + 1, certificate.batches), name)
 
 
 def _first(count: int, batches: Iterable[Steps]) -> Iterator[Steps]:
@@ -64,15 +65,19 @@ def _first(count: int, batches: Iterable[Steps]) -> Iterator[Steps]:
         count -= min(count, steps.size)
 
 
+def _published_rules(batches: Iterable[Steps], name: str) -> Iterator[Steps]:
+    for steps in batches:
+        if steps.version > 1:
+            raise UsageError(f"{name} uses rules that Harder's format does not have. Keep it in our format.")
+        yield steps
+
+
 def _trivial_step(claim: Claim, name: str) -> Iterator[Steps]:
     """A Huffman step on all vectors whose witnesses name no step. It holds for the trivial bound."""
     width = claim.subject.channels
     if width == 0:
         raise UsageError(f"{name} is about 0 channels, which Harder's format cannot state")
-    head = (np.array([field], np.uint8) for field in (width, claim.lower, Rule.HUFFMAN_ONE_HOT, width))
-    everything = np.full(BITMAP_BYTES[width], (1 << min(8, 1 << width)) - 1, np.uint8)
-    witnesses = np.full(width, NO_STEP, np.uint32), np.zeros(width, np.uint8), np.zeros(width, np.uint64)
-    yield Steps._make([*head, everything, *witnesses])
+    yield Steps.on_all_vectors(width, claim.lower, Rule.HUFFMAN_ONE_HOT, [None] * width)
 
 
 def _write_harder(target: StrPath, step_count: int, batches: Iterable[Steps]) -> None:

@@ -43,7 +43,7 @@ def verify(file: str, expect: str | None, threads: int | None, as_json: bool) ->
 def convert(source: str, target: str, to: Literal["native", "harder"]) -> None:
     """Change a certificate's format, without checking it.
 
-    Harder's format holds no network and no prefix. It is packed with zstd if OUT ends in .zst.
+    Harder's format holds no network, prefix or selection, and only his rules. It is packed if OUT ends in .zst.
     """
     from sortcert.certificates import conversion  # not at the top: verify does without numpy
 

@@ -31,22 +31,32 @@ def write_certificate(path: StrPath, claim: Claim, step_count: int, batches: Ite
 
     The bytes depend on the steps, but not on how they are batched.
     """
+    return write_content(path, encode_certificate(claim, step_count, batches), ZSTD_LEVEL)
+
+
+def write_content(path: StrPath, pieces: Iterable[bytes], level: int) -> str:
+    """Pack a certificate's content into a file, whole or not at all, and return its SHA-256."""
     digest = hashlib.sha256()
-    packer = zstandard.ZstdCompressor(level=ZSTD_LEVEL, write_checksum=True).compressobj()
+    packer = zstandard.ZstdCompressor(level=level, write_checksum=True).compressobj()
     with atomic_write(path) as file:
-        for piece in encode_certificate(claim, step_count, batches):
+        for piece in pieces:
             digest.update(piece)
             file.write(packer.compress(piece))
         file.write(packer.flush())
     return digest.hexdigest()
 
 
-def encode_certificate(claim: Claim, step_count: int, batches: Iterable[Steps]) -> Iterator[bytes]:
-    """The unpacked content, piece by piece."""
+def encode_certificate(
+    claim: Claim, step_count: int, batches: Iterable[Steps], blocks: Iterable[bytes] = ()
+) -> Iterator[bytes]:
+    """The unpacked content, piece by piece. `blocks` are full ones, already encoded, that come before the batches."""
     check_step_count("the certificate", step_count)
     yield preamble(CERTIFICATE_MAGIC, claim.version)
     yield section(HEADERS[claim.version].build({"step_count": int(step_count), "claim": claim_fields(claim)}))
     written = 0
+    for block in blocks:
+        yield section(block)
+        written += BLOCK_STEPS
     for steps in rebatch(batches, BLOCK_STEPS):
         if steps.version > claim.version:
             raise ValueError(f"the steps need format version {steps.version}, which the claim's steps_version must say")

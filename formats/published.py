@@ -45,12 +45,21 @@ class PublishedFile:
         for first in range(0, self.step_count, BATCH_STEPS):
             yield self.steps(first, first + BATCH_STEPS)
 
-    def steps(self, first: int, stop: int) -> Steps:
-        data, entries = self._data, self._table[first:stop]
-        start = np.minimum(entries["offset"], np.uint64(len(data) + 1)).astype(np.int64)
+    def widths_and_bounds(self, first: int, stop: int) -> tuple[Bytes, Bytes]:
+        """Two columns of some steps, at a small part of the cost of all."""
+        start, _ = self._extents(first, stop)
+        return self._data[start], self._data[start + 1]
+
+    def _extents(self, first: int, stop: int) -> tuple[Offsets, Offsets]:
+        entries = self._table[first:stop]
+        start = np.minimum(entries["offset"], np.uint64(len(self._data) + 1)).astype(np.int64)
         end = start + entries["length"]
-        self._refuse(first, end > len(data), "lies past the end: the file was cut short. Copy it again.")
+        self._refuse(first, end > len(self._data), "lies past the end: the file was cut short. Copy it again.")
         self._refuse(first, end - start < 4, "is too short to hold a set and a rule")
+        return start, end
+
+    def steps(self, first: int, stop: int) -> Steps:
+        data, (start, end) = self._data, self._extents(first, stop)
         width = data[start]
         set_bytes = np.maximum(1, (1 << np.minimum(width, 40).astype(np.int64)) >> 3)
         self._refuse(first, end - start < 3 + set_bytes, "is too short to hold a set and a rule")

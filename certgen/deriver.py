@@ -12,7 +12,7 @@ from sortcert.jit.decorators import inline, routine
 from sortcert.jit.memory import I64, U8, U32, Pointer, Struct, pointer
 from sortcert.sets.bitmaps import MAX_WIDTH, compare, extreme, has, huffman_share, prune
 from sortcert.sets.features import Features, describe, is_useful
-from sortcert.store.layout import ANY_STEP, BOUNDS, Entry, Store, bucket_of, entry_at, words_of
+from sortcert.store.layout import ANY_STEP, BOUNDS, Entry, Store, bucket_of, entry_at, view_of, words_of
 from sortcert.store.lookup import begin, find
 
 ONE_HOT, ONE_COLD, SUCCESSORS, NO_HINT = map(
@@ -112,7 +112,7 @@ def _witness(store: Store, deriver: Deriver, width: int, enough: int, least: int
         begin(query, goal, 0, ANY_STEP)
         for turn in range(enough, BOUNDS + enough - max(least, trivial + 1)):
             bound = turn if turn < BOUNDS else enough - 1 - (turn - BOUNDS)
-            if store.views[bucket_of(width, bound)][0].count and find(store, query, goal, bound, found):
+            if view_of(store, bucket_of(width, bound)).count and find(store, query, goal, bound, found):
                 _write(
                     deriver, deriver.written - 1, entry_at(store, found.reference).step, found.negate, found.permutation
                 )

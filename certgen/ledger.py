@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sortcert.formats.steps import NO_STEP, Steps, starts
+from sortcert.host.budget import OutOfMemory
 from sortcert.jit.memory import I64, U8, U32, Pointer, Struct
-from sortcert.jit.pages import reserve
+from sortcert.jit.pages import fitted, reserve
 from sortcert.store.index import Index
 from sortcert.store.layout import Store
 
 MOST_WITNESSES = 120  # of one step: one for each pair of 16 channels
+WITNESS_BYTES = 13
+WITNESS_SHARE = 0.5  # of what the store has left of a limited address space
 
 
 class Columns(Struct):
@@ -53,7 +56,8 @@ class Ledger:
         self.subsumer_negate = np.zeros(step_count, np.uint8)
         self.subsumer_permutation = np.zeros(step_count, np.uint64)
 
-        most = 255 * step_count + 1  # a count is one byte; only what is used takes memory
+        # A count is one byte. Only what is used takes memory.
+        most = fitted(WITNESS_BYTES * (255 * step_count + 1), WITNESS_SHARE) // WITNESS_BYTES
         self.witness_step = reserve(4 * most, dense=False).view(np.uint32)
         self.witness_negate = reserve(most, dense=False)
         self.witness_permutation = reserve(8 * most, dense=False).view(np.uint64)
@@ -73,6 +77,8 @@ class Ledger:
         self.rule[numbers], self.witness_count[numbers] = reasons.rule, reasons.witness_count
         self.first_witness[numbers] = self._witnesses + starts(reasons.witness_count)[:-1]
         room = slice(self._witnesses, self._witnesses + len(reasons.witness_step))
+        if room.stop > len(self.witness_step):
+            raise OutOfMemory("has filled the address space that it could reserve for witnesses (see ulimit -v)")
         self.witness_step[room], self.witness_negate[room], self.witness_permutation[room] = reasons[2:]
         self._witnesses = room.stop
-        self.index.check_memory()
+        self.index.budget.check()

@@ -28,7 +28,7 @@ class Searcher(Struct):
 def prune(ledger: Ledger, report: Callable[[int], None]) -> None:
     """Fill in the subsumers. Of similar sets the first stays, so the threads cannot disagree."""
     ledger.index.include(ledger.width, ledger.bound, ledger.reference, ledger.pool.map)
-    ledger.index.check_memory()
+    ledger.index.budget.check()
     references = ledger.index.references()  # in the index's order, so that neighbouring queries read the same leaves
 
     def prune_chunk(chunk: NDArray[np.uint32]) -> int:

@@ -8,13 +8,11 @@ threads stay close together, and steps are proved in nearly the order that makes
 from typing import Annotated
 
 from sortcert.jit.decorators import inline, routine
-from sortcert.jit.memory import I64, Pointer, Struct
-from sortcert.jit.scalar import follow_acquire
+from sortcert.jit.memory import I64, Pointer, Shared, Struct
 from sortcert.search.frames import (
     ABSENT,
     DEFERRED,
     DESCEND,
-    HUFFMAN,
     NEW,
     POLITE,
     PROBE,
@@ -27,10 +25,9 @@ from sortcert.search.frames import (
     Worker,
 )
 from sortcert.search.greedy import greedy_size
-from sortcert.search.huffman import advance_huffman, list_pruned
 from sortcert.search.memo import forget, recall, remember
 from sortcert.search.outbox import Outbox, post
-from sortcert.search.successors import advance_successors, list_successors
+from sortcert.search.rules.order import advance_rule, begin_next_rule
 from sortcert.sets.bitmaps import identity
 from sortcert.sets.features import describe, fingerprint
 from sortcert.store.layout import (
@@ -43,11 +40,12 @@ from sortcert.store.layout import (
     lock,
     place_entry,
     unlock,
+    view_of,
 )
 from sortcert.store.lookup import begin, find, fits_goal
 
 MARKS = 1 << 14
-# Why `run` returns. To tend means the bucket `worker.tended`, and the outbox if it is full.
+# Why `run` returns. To tend means the bucket `worker.tended`, and the outbox or the arena if full.
 FINISHED, PAUSED, TEND = range(3)
 
 
@@ -56,7 +54,7 @@ class Team(Struct):
 
     outbox: Annotated[Pointer[Pointer[Outbox]], 1]
     patience: I64  # a mark is old once this many steps have been stored since; 0 for a single thread
-    marks: Annotated[Pointer[I64], 2 * MARKS]  # a goal's tag, and the step count at the time
+    marks: Annotated[Pointer[Shared], 2 * MARKS]  # a goal's tag, and the step count at the time
 
 
 @routine
@@ -65,20 +63,16 @@ def run(worker: Worker, team: Team, turns: int) -> int:
     for _ in range(turns):
         frame, above = worker.frames[worker.depth], worker.frames[worker.depth + 1]
         if frame.stage == NEW:
-            outcome = _enter(worker, team, frame, above)
+            outcome = _enter(worker, team, frame)
         elif frame.stage == RECORD:
             outcome = PROVED
         elif team.patience and _settled_by_others(worker, frame):
             frame.stage, outcome = NEW, frame.outcome
-        elif frame.stage == HUFFMAN:
-            outcome = advance_huffman(worker, frame, above)
         else:
-            outcome = advance_successors(worker, frame, above)
+            outcome = advance_rule(worker, frame, above)
 
         if outcome == STUCK:
-            if frame.stage == HUFFMAN:
-                list_successors(worker, frame)
-            frame.stage += 1
+            begin_next_rule(worker, frame, above)
             continue
         if outcome == DESCEND:
             worker.depth += 1
@@ -90,7 +84,8 @@ def run(worker: Worker, team: Team, turns: int) -> int:
             if outcome == PROVED:
                 frame.stage = RECORD
                 worker.tended = bucket_of(frame.width, frame.bound)
-                if not follow_acquire(worker.store[0].views + worker.tended)[0].count:
+                store = worker.store[0]
+                if not view_of(store, worker.tended).count or store.used > store.room:
                     return TEND
                 full = _record(worker, team, frame)
             else:
@@ -122,8 +117,8 @@ def mark_of(team: Team, tag: int) -> Pointer[int]:
 
 
 @inline
-def _enter(worker: Worker, team: Team, frame: Frame, above: Frame) -> int:
-    """Settle a goal by what is known. If that is not enough, list its pruned sets and return STUCK."""
+def _enter(worker: Worker, team: Team, frame: Frame) -> int:
+    """Settle a goal by what is known. If that is not enough, return STUCK."""
     goal, facts, bound, store = frame.goal, frame.facts, frame.bound, worker.store[0]
     frame.witness.reference = NOTHING
     if bound <= int(frame.size > frame.width + 1):
@@ -157,7 +152,6 @@ def _enter(worker: Worker, team: Team, frame: Frame, above: Frame) -> int:
         mark[0], mark[1] = tag_of(frame), store.count
     elif frame.manner == POLITE and store.count - mark[1] < team.patience:
         return DEFERRED
-    list_pruned(worker, frame, above)
     return STUCK
 
 

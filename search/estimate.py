@@ -20,8 +20,7 @@ def path_of(worker: Worker) -> list[tuple[int, int]]:
         frame = Frame.at(worker.frames, depth)
         children = [Child.at(frame.children, at) for at in range(frame.count)]
         if frame.stage == HUFFMAN:
-            side = Child.at(frame.children, max(0, frame.current)).low
-            wanted = [(child, child.target) for child in children if child.low == side and child.target]
+            wanted = [(child, child.target) for child in children if child.value == frame.side and child.target]
         else:
             wanted = [(child, frame.bound - 1) for child in children]
         count = max(1, len({child.size for child, _ in wanted}))

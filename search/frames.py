@@ -15,7 +15,7 @@ MAX_DEPTH = 256 + MAX_WIDTH  # each frame lowers the bound or the width
 PLAN_STATES = 34
 REFUTATIONS = 1 << 13  # more than a thread makes between two exchanges with a cluster
 
-# What a frame is doing.
+# What a frame is doing: it has not begun, it is trying one of the rules, or its step waits to be stored.
 NEW, HUFFMAN, SUCCESSORS, RECORD = range(4)
 # How a frame ended, or why a rule hands control back. A probe that finds nothing is ABSENT.
 PROVED, REFUTED, ABSENT, DEFERRED, DESCEND, STUCK = range(6)
@@ -28,14 +28,17 @@ class Child(Struct):
 
     witness: Witness
     facts: Facts
-    low: I64  # the comparator; or for a pruned set, the value and the channel
+    low: I64  # a successor's comparator
     high: I64
+    value: I64  # a pruned set keeps the vectors with this value on this channel
+    channel: I64
     size: I64
     proved: I64  # the bound that the witness gives
     target: I64
     probed: I64  # the bound of its last probe
     since: I64  # the step count when that began
     deferred: I64
+    kept: I64  # 1 if the step rests on it
 
 
 class Frame(Struct):
@@ -53,6 +56,7 @@ class Frame(Struct):
     current: I64  # the child that the frame above is working on, or -1
     count: I64
     unique: I64  # 1 if there is one child, which has exactly the set's size
+    side: I64  # the value of the pruned sets that a Huffman step is to rest on
     done: I64
     children: Annotated[Pointer[Child], MAX_CHILDREN]
     order: Annotated[Pointer[U8], MAX_CHILDREN]

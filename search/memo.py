@@ -1,14 +1,15 @@
 """A lossy table of what is known about the sets met so far, by fingerprint, shared by all threads without locks.
 
 A slot is two words: the facts, and the fingerprint xored with them, so that a torn slot matches nothing. A lower
-bound found here names a stored set and counts only once the matcher confirms it. An upper bound is believed.
+bound found here names a stored set and counts only once the matcher confirms it. An upper bound is believed. Every
+word is `Shared`, so a thread that reads a reference, however often it was moved, also sees the entry that it names.
 """
 
 import threading
 
 from sortcert.jit.decorators import inline, routine
-from sortcert.jit.memory import I64, Pointer, Struct
-from sortcert.jit.pages import release, reserve
+from sortcert.jit.memory import I64, Pointer, Shared, Struct
+from sortcert.jit.pages import fitted, release, reserve
 from sortcert.jit.scalar import prefetch
 from sortcert.store.layout import NOTHING
 
@@ -21,8 +22,8 @@ UNKNOWN = 255  # the upper bound of a set that no network has been found for
 
 
 class Memo(Struct):
-    table: Pointer[I64]
-    lines: I64  # a power of two
+    table: Pointer[Shared]
+    lines: Shared  # a power of two
 
 
 class Facts(Struct):
@@ -40,7 +41,7 @@ class MemoTable:
     """Owns a memo. Its size follows the number of steps, so that runs repeat exactly unless memory is short."""
 
     def __init__(self, memory: int) -> None:
-        self._most_lines = max(FIRST_LINES, memory // MEMORY_SHARE // LINE_BYTES)
+        self._most_lines = max(FIRST_LINES, fitted(memory // MEMORY_SHARE, 1 / MEMORY_SHARE) // LINE_BYTES)
         self._table = reserve(LINE_BYTES * self._most_lines, dense=True)
         self._resizing = threading.Lock()
         self.memo = Memo(table=self._table, lines=FIRST_LINES)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from sortcert.formats.steps import NO_STEP, Steps
-from sortcert.jit.decorators import inline
+from sortcert.jit.decorators import inline, routine
 from sortcert.jit.memory import I64, U8, U32, Pointer, Struct
 from sortcert.jit.pages import reserve
 from sortcert.jit.scalar import copy_bytes
@@ -12,6 +12,7 @@ from sortcert.sets.bitmaps import MAX_WORDS, byte_count
 from sortcert.store.layout import NOTHING, Store, entry_at
 
 FULL = 16_384  # steps; one block of the journal
+FULL_BYTES = 16 << 20  # of sets, which only those of more than 13 channels come to first
 
 
 class Outbox(Struct):
@@ -31,7 +32,7 @@ class Outbox(Struct):
 def empty_outbox(writers: int) -> tuple[Outbox, Steps]:
     """An outbox and its columns. Each writer may add one more step after it is full."""
     steps = FULL + writers
-    lengths = [steps] * 4 + [8 * MAX_WORDS * steps] + [MAX_CHILDREN * steps] * 3
+    lengths = [steps] * 4 + [FULL_BYTES + 8 * MAX_WORDS * writers] + [MAX_CHILDREN * steps] * 3
     kinds = [np.dtype(column.dtype) for column in Steps.join([])]
     columns = Steps._make(
         reserve(n * kind.itemsize, dense=False).view(kind) for n, kind in zip(lengths, kinds, strict=True)
@@ -42,6 +43,11 @@ def empty_outbox(writers: int) -> tuple[Outbox, Steps]:
 def filled_part(outbox: Outbox, columns: Steps) -> Steps:
     lengths = [outbox.steps] * 4 + [outbox.set_bytes] + [outbox.witnesses] * 3
     return Steps._make(np.asarray(column)[:length] for column, length in zip(columns, lengths, strict=True))
+
+
+@routine
+def is_full(outbox: Outbox) -> bool:
+    return outbox.steps >= FULL or outbox.set_bytes >= FULL_BYTES
 
 
 @inline
@@ -60,4 +66,4 @@ def post(outbox: Outbox, store: Store, step: Step, width: int, bound: int) -> bo
     outbox.steps += 1
     outbox.set_bytes += byte_count(width)
     outbox.witnesses += step.count
-    return outbox.steps >= FULL
+    return is_full(outbox)

@@ -16,7 +16,7 @@ from sortcert.search import engine
 from sortcert.search.estimate import fraction_done, path_of
 from sortcert.search.frames import INSIST, MAX_DEPTH, NEW, PROVED, Frame, Worker
 from sortcert.search.memo import MemoTable
-from sortcert.search.outbox import FULL, empty_outbox, filled_part
+from sortcert.search.outbox import empty_outbox, filled_part, is_full
 from sortcert.sets.bitmaps import size_of
 from sortcert.store.index import Index
 from sortcert.store.layout import BOUNDS, NOTHING, publish
@@ -127,9 +127,10 @@ class Prover:
             reason = engine.run(worker, self.team, TURNS)
             del era
             if reason == engine.TEND:
+                self.index.check_room()
                 self.index.tend(*divmod(worker.tended, BOUNDS))
-                if self._outbox[0].steps >= FULL:
-                    self._flush(FULL)
+                if is_full(self._outbox[0]):
+                    self._flush(only_if_full=True)
                 self._memo.grow_for(self.step_count)
         root = Frame.at(worker.frames, 0)
         found = root.witness
@@ -141,12 +142,12 @@ class Prover:
     def _tick(self) -> None:
         while not self.index.budget.fits() and self._memo.shrink():
             pass
-        self.index.check_memory()
+        self.index.budget.check()
         self.on_tick()
 
-    def _flush(self, at_least: int = 1) -> None:
+    def _flush(self, *, only_if_full: bool = False) -> None:
         with self._flushing:
-            if self._outbox[0].steps >= at_least:
+            if is_full(self._outbox[0]) if only_if_full else self._outbox[0].steps:
                 old, new = self._outbox, empty_outbox(len(self.workers))
                 publish(self.index.store, pointer(self.team.outbox.view(1)), new[0].address)
                 self._outbox = new  # only now, or a thread could see room here and go on filling the old one

@@ -9,9 +9,9 @@ import set_twins as twin
 
 from sortcert.certgen.pruner import Searcher
 from sortcert.jit.memory import pointer
-from sortcert.sets import index as index_module
 from sortcert.sets.features import describe
 from sortcert.sets.matcher import match
+from sortcert.store import index as index_module
 from sortcert.store.index import Index
 from sortcert.store.layout import ANY_STEP, GROUP_SIZE, LEAF_SIZE
 from sortcert.store.lookup import begin, find

@@ -19,8 +19,8 @@ from sortcert.jit.memory import pointer
 from sortcert.search.estimate import fraction_done
 from sortcert.search.frames import PLAN_STATES, Child
 from sortcert.search.memo import UNKNOWN, Facts, Memo, double, recall, remember
-from sortcert.search.plans import ENOUGH, NEVER, SPAN, cost_of, plan_side
 from sortcert.search.prover import Prover, Question
+from sortcert.search.rules.huffman_plans import ENOUGH, NEVER, SPAN, cost_of, plan_side
 from sortcert.sets.bitmaps import outputs_of
 
 MEMORY = 64 << 30
@@ -196,3 +196,11 @@ def test_the_memo_keeps_the_best_bounds_as_it_grows(updates):
 def test_the_estimate_rises_along_a_walk():
     fractions = [fraction_done([(a, 3), (b, 4)]) for a in range(3) for b in range(4)]
     assert fractions[0] == 0 and fractions == sorted(set(fractions)) and fractions[-1] < 1
+
+
+def test_a_full_arena_stops_the_search_before_it_overflows():
+    prover = Prover(threads=3, memory=MEMORY)
+    prover.index.store.room = 500
+    with pytest.raises(MemoryError, match="could reserve for sets"):
+        prover.prove(Question(outputs_of(9, ()), 9, 25))
+    assert 500 < prover.index.store.used < 500 + 3 * 16

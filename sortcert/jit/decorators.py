@@ -1,7 +1,6 @@
 """The decorators that turn Python functions into kernels, and the folder that holds their machine code."""
 
 import hashlib
-import os
 import tempfile
 from collections.abc import Callable
 from functools import cache
@@ -9,6 +8,11 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import binding
+from numba.core.codegen import get_host_cpu_features
+
+from sortcert.formats.files import cache_folder
+from sortcert.jit.checks import CHECKED
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -16,22 +20,26 @@ _PACKAGE = Path(__file__).parents[1]
 _FOUNDATIONS = "jit", "sets", "store"
 
 
+def _processor() -> tuple[str, ...]:
+    features = numba.config.CPU_FEATURES
+    name = numba.config.CPU_NAME or binding.get_host_cpu_name()
+    return binding.get_process_triple(), name, get_host_cpu_features() if features is None else features
+
+
 @cache
 def _cache_folder(source_folder: Path) -> str | None:
     """Where the kernels of one folder are cached, or None where nothing can be written.
 
     Numba notices a change only in a kernel's own file, but a kernel holds the code of all that it calls. So the name
-    is a hash of every source that it can reach: its own folder, and those that kernels are built from.
+    is a hash of every source that it can reach: its own folder, and those that kernels are built from. It is one of
+    the processor too, since unlike machines that compile into one folder at once could be given each other's code.
     """
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(repr((numba.__version__, _processor(), CHECKED)).encode())
     for folder in (source_folder, *(_PACKAGE / name for name in _FOUNDATIONS)):
-        for source in sorted(folder.glob("*.py")):
+        for source in sorted(folder.rglob("*.py")):
             digest.update(source.read_bytes())
     try:
-        home = os.environ.get("SORTCERT_CACHE") or Path(
-            os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "sortcert"
-        )
-        target = Path(home, f"kernels-{digest.hexdigest()[:16]}")
+        target = cache_folder() / f"kernels-{digest.hexdigest()[:16]}"
         target.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=target).close()
     except (OSError, RuntimeError):
@@ -40,7 +48,8 @@ def _cache_folder(source_folder: Path) -> str | None:
 
 
 def _cached(dispatcher: Any) -> Any:
-    folder = _cache_folder(Path(dispatcher.py_func.__code__.co_filename).parent)
+    package, *inside = dispatcher.py_func.__module__.split(".")
+    folder = _cache_folder(_PACKAGE / inside[0]) if package == _PACKAGE.name else None
     if folder is not None:
         # Numba reads this setting when caching is switched on. Other libraries' kernels keep their own folder.
         theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder

@@ -10,14 +10,22 @@ from numba.core.imputils import lower_getattr_generic, lower_setattr_generic
 from numba.core.typing.templates import AbstractTemplate, AttributeTemplate, infer_getattr, infer_global
 from numba.extending import NativeValue, lower_builtin, models, register_model, unbox
 
-BYTE, WORD = ir.IntType(8), ir.IntType(64)
-ADDRESS = BYTE.as_pointer()
+from sortcert.jit.checks import ADDRESS, CHECKED, POINTER, WORD, address_of, moved, reach, spanning
+
+POINTER_FIELD_BYTES = 24 if CHECKED else 8  # a field keeps its pointer's span
 
 
 class Field(NamedTuple):
     offset: int
     kind: Any
     in_place: bool  # an array inside the struct, which reads as a pointer to its start
+    size: int
+
+
+class SharedType(types.Type):
+    """A word that one thread hands to another: every load acquires, and every store releases."""
+
+    bitwidth = 64
 
 
 class PointerType(types.Type):
@@ -51,14 +59,14 @@ def size_of(kind: types.Type) -> int:
 
 
 def _loaded(kind: types.Type) -> types.Type:
-    return types.int64 if isinstance(kind, types.Integer) else kind
+    return types.int64 if isinstance(kind, types.Integer | SharedType) else kind
 
 
 @register_model(PointerType)
 @register_model(StructType)
 class _AddressModel(models.PrimitiveModel):
     def __init__(self, manager: Any, kind: types.Type) -> None:
-        super().__init__(manager, kind, ADDRESS)
+        super().__init__(manager, kind, POINTER)
 
 
 @register_model(VectorType)
@@ -70,27 +78,53 @@ class _VectorModel(models.PrimitiveModel):
 @unbox(PointerType)
 @unbox(StructType)
 def _unbox(_: types.Type, value: Any, c: Any) -> NativeValue:
-    number = c.pyapi.object_getattr_string(value, "address")
-    address = c.pyapi.long_as_voidptr(number)
-    c.pyapi.decref(number)
-    return NativeValue(address, is_error=c.pyapi.c_api_error())
+    def attribute(name: str, read: Callable[[Any], Any]) -> Any:
+        number = c.pyapi.object_getattr_string(value, name)
+        native = read(number)
+        c.pyapi.decref(number)
+        return native
+
+    address = attribute("address", c.pyapi.long_as_voidptr)
+    size = attribute("nbytes", c.pyapi.long_as_longlong) if CHECKED else None
+    return NativeValue(spanning(c.builder, address, size), is_error=c.pyapi.c_api_error())
 
 
-def _load(context: Any, builder: Any, kind: types.Type, address: Any) -> Any:
+def typed(builder: Any, pointer: Any, kind: ir.Type, size: int) -> Any:
+    """The address of a value of `size` bytes, ready for a load or a store."""
+    return builder.bitcast(reach(builder, pointer, WORD(size)), kind.as_pointer())
+
+
+def stored_pointer(builder: Any, kind: PointerType, word: Any) -> Any:
+    """A pointer from an array of pointers, which stands for one element."""
+    return spanning(builder, builder.inttoptr(word, ADDRESS), WORD(size_of(kind.element)))
+
+
+def _load(context: Any, builder: Any, kind: types.Type, pointer: Any, size: int) -> Any:
     if isinstance(kind, StructType):
-        return address
-    value = builder.load(builder.bitcast(address, context.get_value_type(kind).as_pointer()), align=1)
+        reach(builder, pointer, WORD(size))
+        return pointer
+    if isinstance(kind, SharedType):
+        return builder.load_atomic(typed(builder, pointer, WORD, size), "acquire", 8)
+    if isinstance(kind, PointerType) and size < POINTER_FIELD_BYTES:
+        return stored_pointer(builder, kind, builder.load(typed(builder, pointer, WORD, size), align=1))
+    value = builder.load(typed(builder, pointer, context.get_value_type(kind), size), align=1)
     return context.cast(builder, value, kind, _loaded(kind))
 
 
-def _store(context: Any, builder: Any, kind: types.Type, address: Any, value: Any, given: types.Type) -> None:
+def _store(context: Any, builder: Any, kind: types.Type, pointer: Any, size: int, value: Any, given: Any) -> None:
+    if isinstance(kind, SharedType):
+        word = context.cast(builder, value, given, types.int64)
+        builder.store_atomic(word, typed(builder, pointer, WORD, size), "release", 8)
+        return
     value = context.cast(builder, value, given, kind)
-    builder.store(value, builder.bitcast(address, value.type.as_pointer()), align=1)
+    if isinstance(kind, PointerType) and size < POINTER_FIELD_BYTES:
+        value = address_of(builder, value)
+    builder.store(value, typed(builder, pointer, value.type, size), align=1)
 
 
 def _element(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     at = context.cast(builder, arguments[1], signature.args[1], types.int64)
-    return builder.gep(arguments[0], [builder.mul(at, WORD(size_of(signature.args[0].element)))], inbounds=True)
+    return moved(builder, arguments[0], builder.mul(at, WORD(size_of(signature.args[0].element))))
 
 
 def _type_operator(function: Any, result: Callable[[PointerType], types.Type]) -> None:
@@ -113,13 +147,14 @@ lower_builtin(operator.add, PointerType, types.Integer)(_element)
 
 @lower_builtin(operator.getitem, PointerType, types.Integer)
 def _get_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    return _load(context, builder, signature.args[0].element, _element(context, builder, signature, arguments))
+    kind = signature.args[0].element
+    return _load(context, builder, kind, _element(context, builder, signature, arguments), size_of(kind))
 
 
 @lower_builtin(operator.setitem, PointerType, types.Integer, types.Any)
 def _set_item(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    address = _element(context, builder, signature, arguments)
-    _store(context, builder, signature.args[0].element, address, arguments[2], signature.args[2])
+    kind, pointer = signature.args[0].element, _element(context, builder, signature, arguments)
+    _store(context, builder, kind, pointer, size_of(kind), arguments[2], signature.args[2])
     return context.get_dummy_value()
 
 
@@ -134,15 +169,18 @@ class _Fields(AttributeTemplate):
 @lower_getattr_generic(StructType)
 def _get_field(context: Any, builder: Any, struct: StructType, value: Any, name: str) -> Any:
     field = struct.fields[name]
-    address = builder.gep(value, [WORD(field.offset)], inbounds=True)
-    return address if field.in_place else _load(context, builder, field.kind, address)
+    pointer = moved(builder, value, WORD(field.offset))
+    if not field.in_place:
+        return _load(context, builder, field.kind, pointer, field.size)
+    # An array of no length is the struct's open end, and goes on as far as the memory that the struct lies in.
+    return spanning(builder, address_of(builder, pointer), WORD(field.size)) if field.size else pointer
 
 
 @lower_setattr_generic(StructType)
 def _set_field(context: Any, builder: Any, signature: Any, arguments: Any, name: str) -> None:
     field = signature.args[0].fields[name]
-    address = builder.gep(arguments[0], [WORD(field.offset)], inbounds=True)
-    _store(context, builder, field.kind, address, arguments[1], signature.args[1])
+    pointer = moved(builder, arguments[0], WORD(field.offset))
+    _store(context, builder, field.kind, pointer, field.size, arguments[1], signature.args[1])
 
 
 def instruction(result: Callable[..., types.Type] | types.Type) -> Callable[[Callable[..., Any]], Any]:
@@ -171,11 +209,3 @@ def instruction(result: Callable[..., types.Type] | types.Type) -> Callable[[Cal
         return name
 
     return define
-
-
-def call(builder: Any, name: str, result: ir.Type, *arguments: Any) -> Any:
-    """Call an LLVM intrinsic or a function of the C library."""
-    function = builder.module.globals.get(name) or ir.Function(
-        builder.module, ir.FunctionType(result, [argument.type for argument in arguments]), name
-    )
-    return builder.call(function, arguments)

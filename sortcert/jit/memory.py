@@ -4,7 +4,8 @@ A numba array is seven words, and each index into it is tested for being negativ
 stored in a struct, and so can be swapped while other threads read. Every integer is widened to int64 when it is
 loaded, so routines never meet numba's mixing of signed and unsigned types.
 
-Nothing here checks bounds or owns memory: the Python object that made a pointer or struct must outlive its use.
+Nothing here owns memory: the Python object that made a pointer or struct must outlive its use. Bounds are tested only
+in the mode that `checks` describes.
 """
 
 import ctypes
@@ -15,7 +16,8 @@ import numpy as np
 from numba.core import types
 from numpy.typing import NDArray
 
-from sortcert.jit.lowering import Field, PointerType, StructType, size_of
+from sortcert.jit.checks import CHECKED
+from sortcert.jit.lowering import POINTER_FIELD_BYTES, Field, PointerType, SharedType, StructType, size_of
 from sortcert.jit.pages import HUGE_PAGE, reserve
 
 T = TypeVar("T")
@@ -25,6 +27,7 @@ U16 = Annotated[int, types.uint16]
 U32 = Annotated[int, types.uint32]
 I32 = Annotated[int, types.int32]
 I64 = Annotated[int, types.int64]
+Shared = Annotated[int, SharedType("Shared")]  # for any word that a thread reads while another may write it
 
 CACHE_LINE = 64
 
@@ -32,8 +35,8 @@ CACHE_LINE = 64
 class Pointer(Generic[T]):
     """The address of some T. As a struct's field, `Annotated[Pointer[T], n]` holds n of them in place."""
 
-    def __init__(self, address: int, element: types.Type, owner: object = None) -> None:
-        self.address = address
+    def __init__(self, address: int, element: types.Type, nbytes: int, owner: object = None) -> None:
+        self.address, self.nbytes = address, nbytes
         self.owner = owner
         self._numba_type_ = PointerType(element)
 
@@ -54,7 +57,7 @@ def pointer(array: NDArray[Any]) -> Pointer[int]:
     """A pointer into a contiguous array of integers, which it keeps alive."""
     assert array.flags.c_contiguous
     element = types.int64 if array.itemsize == 8 else numba.from_dtype(array.dtype)
-    return Pointer(array.ctypes.data, element, array)
+    return Pointer(array.ctypes.data, element, array.nbytes, array)
 
 
 def allocate(size: int) -> NDArray[np.uint8]:
@@ -94,8 +97,9 @@ class Struct:
             kind = numba_type(inner)
             stored = kind.element if in_place else kind
             align = stored.align if isinstance(stored, StructType) else min(size_of(stored), CACHE_LINE)
-            fields[name] = Field(end + -end % align, kind, in_place)
-            end, widest = fields[name].offset + count * size_of(stored), max(widest, align)
+            size = POINTER_FIELD_BYTES if isinstance(kind, PointerType) and not in_place else count * size_of(stored)
+            fields[name] = Field(end + -end % align, kind, in_place, size)
+            end, widest = fields[name].offset + size, max(widest, align)
             setattr(cls, name, _Accessor(name, fields[name], inner))
         cls.nbytes = end + -end % widest
         cls._numba_type_ = StructType(cls.__name__, fields, cls.nbytes, widest)
@@ -110,13 +114,13 @@ class Struct:
     @classmethod
     def at(cls, structs: Pointer[Self], index: int) -> Self:
         """One of an array of structs, for Python."""
-        return cls(Pointer(structs.address + index * cls.nbytes, types.uint8).view(cls.nbytes))
+        return cls(Pointer(structs.address + index * cls.nbytes, types.uint8, cls.nbytes).view(cls.nbytes))
 
     @classmethod
     def array(cls, count: int) -> Pointer[Self]:
         """Room for `count` zeroed structs."""
         memory = allocate(max(count, 1) * cls.nbytes)
-        return Pointer(memory.ctypes.data, cls._numba_type_, memory)
+        return Pointer(memory.ctypes.data, cls._numba_type_, memory.nbytes, memory)
 
 
 class _Accessor:
@@ -128,16 +132,23 @@ class _Accessor:
         self.cell: Any = getattr(ctypes, f"c_{field.kind.name}") if integer else ctypes.c_int64
 
     def __get__(self, struct: Struct, _: type) -> Any:
-        offset, kind, in_place = self.field
+        offset, kind, in_place, size = self.field
         if isinstance(kind, StructType):
             return self.annotation(struct.memory[offset : offset + kind.size])
         if in_place:
-            return Pointer(struct.address + offset, kind.element, struct.memory)
+            return Pointer(struct.address + offset, kind.element, size, struct.memory)
         value = self.cell.from_address(struct.address + offset).value
-        return Pointer(value, kind.element, struct) if isinstance(kind, PointerType) else value
+        if not isinstance(kind, PointerType):
+            return value
+        return Pointer(value, kind.element, self._span(struct)[1] - value if CHECKED else 0, struct)
 
     def __set__(self, struct: Struct, value: Any) -> None:
         if isinstance(self.field.kind, PointerType):
-            struct.targets[self.name] = value
-            value = value.ctypes.data if isinstance(value, np.ndarray) else value.address
+            target = struct.targets[self.name] = value
+            value = target.ctypes.data if isinstance(target, np.ndarray) else target.address
+            if CHECKED:
+                self._span(struct)[:] = value, value + target.nbytes
         self.cell.from_address(struct.address + self.field.offset).value = value
+
+    def _span(self, struct: Struct) -> Any:
+        return (ctypes.c_int64 * 2).from_address(struct.address + self.field.offset + 8)

@@ -1,22 +1,42 @@
 """Memory from the operating system. Look-ups read at random, and take half as long from huge pages."""
 
+import errno
 import mmap
+import resource
 import weakref
 from collections import defaultdict
 from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import psutil
 from numpy.typing import NDArray
+
+from sortcert.host.budget import OutOfMemory
 
 HUGE_PAGE = 2 << 20
 _NO_RESERVE = getattr(mmap, "MAP_NORESERVE", 0x4000 if hasattr(mmap, "MAP_POPULATE") else 0)  # named from Python 3.13
 
 
+def fitted(size: int, share: float) -> int:
+    """How much to reserve where `size` is wished for: under ulimit -v or -d, at most a share of what is left."""
+    for kind in resource.RLIMIT_AS, resource.RLIMIT_DATA:
+        if (limit := resource.getrlimit(kind)[0]) != resource.RLIM_INFINITY:
+            usage = psutil.Process().memory_info()
+            used = usage.vms if kind == resource.RLIMIT_AS else getattr(usage, "data", usage.rss)
+            size = min(size, max(HUGE_PAGE, int(share * (limit - used))))
+    return size
+
+
 def reserve(size: int, *, dense: bool) -> NDArray[np.uint8]:
     """Zeroed address space, which takes memory only where it is touched: in huge pages, if it is `dense`."""
     whole = -(-size // HUGE_PAGE) * HUGE_PAGE + HUGE_PAGE if dense else size
-    area = mmap.mmap(-1, whole, flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS | _NO_RESERVE)
+    try:
+        area = mmap.mmap(-1, whole, flags=mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS | _NO_RESERVE)
+    except OSError as error:
+        if error.errno != errno.ENOMEM:
+            raise
+        raise OutOfMemory("needs more address space than the system allows it (see ulimit -v)") from None
     if not dense:
         return np.frombuffer(area, np.uint8)
     with suppress(AttributeError, OSError):

@@ -5,10 +5,11 @@ from typing import Any
 from llvmlite import ir
 from numba.core import types
 
-from sortcert.jit.lowering import ADDRESS, BYTE, WORD, PointerType, call, instruction
+from sortcert.jit.checks import ADDRESS, BYTE, INT, WORD, address_of, call, reach
+from sortcert.jit.lowering import PointerType, instruction, stored_pointer, typed
 from sortcert.jit.memory import numba_type
 
-_FLAG, _INT = ir.IntType(1), ir.IntType(32)
+_FLAG = ir.IntType(1)
 
 
 @instruction(types.int64)
@@ -44,22 +45,22 @@ def folded_product(builder: Any, a: Any, b: Any) -> Any:
 
 @instruction(types.void)
 def prefetch(builder: Any, address: Any) -> None:
-    call(builder, "llvm.prefetch.p0", ir.VoidType(), address, _INT(0), _INT(3), _INT(1))
+    call(builder, "llvm.prefetch.p0", ir.VoidType(), address_of(builder, address), INT(0), INT(3), INT(1))
 
 
 @instruction(types.void)
 def copy_bytes(builder: Any, target: Any, source: Any, count: Any) -> None:
-    call(builder, "memcpy", ADDRESS, target, source, count)
+    call(builder, "memcpy", ADDRESS, reach(builder, target, count), reach(builder, source, count), count)
 
 
 @instruction(types.void)
 def clear_bytes(builder: Any, target: Any, count: Any) -> None:
-    call(builder, "llvm.memset.p0.i64", ir.VoidType(), target, BYTE(0), count, _FLAG(0))
+    call(builder, "llvm.memset.p0.i64", ir.VoidType(), reach(builder, target, count), BYTE(0), count, _FLAG(0))
 
 
 @instruction(types.boolean)
 def same_address(builder: Any, a: Any, b: Any) -> Any:
-    return builder.icmp_unsigned("==", a, b)
+    return builder.icmp_unsigned("==", address_of(builder, a), address_of(builder, b))
 
 
 def caster(element: Any) -> Any:
@@ -68,24 +69,21 @@ def caster(element: Any) -> Any:
 
 
 def _word(builder: Any, address: Any) -> Any:
-    return builder.bitcast(address, WORD.as_pointer())
-
-
-@instruction(types.int64)
-def load_acquire(builder: Any, address: Any) -> Any:
-    """Read a word, and with it everything that its writer had written before `store_release`."""
-    return builder.load_atomic(_word(builder, address), "acquire", 8)
+    return typed(builder, address, WORD, 8)
 
 
 @instruction(types.void)
 def store_release(builder: Any, address: Any, word: Any) -> None:
+    """Store a pointer, given as a word, for a `follower`."""
     builder.store_atomic(word, _word(builder, address), "release", 8)
 
 
-@instruction(lambda address: address.element)
-def follow_acquire(builder: Any, address: Any) -> Any:
-    """`load_acquire` for a stored pointer."""
-    return builder.inttoptr(builder.load_atomic(_word(builder, address), "acquire", 8), ADDRESS)
+def follower(element: Any) -> Any:
+    """An instruction that reads a stored pointer to `element`, and with it all that its writer had written before."""
+    kind = PointerType(numba_type(element))
+    return instruction(kind)(
+        lambda builder, cell: stored_pointer(builder, kind, builder.load_atomic(_word(builder, cell), "acquire", 8))
+    )
 
 
 @instruction(types.int64)
@@ -95,4 +93,4 @@ def exchange(builder: Any, address: Any, word: Any) -> Any:
 
 @instruction(types.void)
 def yield_processor(builder: Any) -> None:
-    call(builder, "sched_yield", _INT)
+    call(builder, "sched_yield", INT)

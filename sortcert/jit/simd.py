@@ -9,7 +9,8 @@ from typing import Annotated, Any
 from llvmlite import ir
 from numba.core import types
 
-from sortcert.jit.lowering import WORD, VectorType, call, instruction, vector
+from sortcert.jit.checks import WORD, call
+from sortcert.jit.lowering import VectorType, instruction, typed, vector
 from sortcert.jit.scalar import caster
 
 ROW, COUNTS = VectorType(64, 8), VectorType(16, 16)
@@ -139,7 +140,7 @@ def stir(builder: Any, state: Any, row: Any) -> Any:
 @instruction(types.int64)
 def weighted_sum(builder: Any, counts: Any, weights: Any) -> Any:
     """The sum of 64 unsigned bytes times 64 signed ones, both given by pointer."""
-    a, b = (builder.load(builder.bitcast(each, _BYTES.as_pointer()), align=1) for each in (counts, weights))
+    a, b = (builder.load(typed(builder, each, _BYTES, 64), align=1) for each in (counts, weights))
     products = builder.mul(builder.zext(a, vector(64, 32)), builder.sext(b, vector(64, 32)))
     return builder.sext(call(builder, "llvm.vector.reduce.add.v64i32", ir.IntType(32), products), WORD)
 

@@ -8,13 +8,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sortcert.host.budget import HEADROOM, Budget, OutOfMemory
+from sortcert.host.units import format_size
 from sortcert.jit.decorators import routine
 from sortcert.jit.memory import I64, U8, U32, Pointer, Struct, allocate, pointer
-from sortcert.jit.pages import Pool, reserve
+from sortcert.jit.pages import Pool, fitted, reserve
 from sortcert.jit.scalar import copy_bytes
 from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS, byte_count
 from sortcert.store.layout import (
     BOUNDS,
+    ENTRY_HEAD,
     GRAIN,
     SHORT_BYTES,
     TAIL_SIZE,
@@ -32,7 +34,7 @@ from sortcert.store.runs import Segment, build_run
 from sortcert.store.short_keys import choose_selection, first_selection, short_keys
 
 ARENA_BYTES = GRAIN << 32  # all that a reference can name
-SLACK_BYTES = 1 << 30  # a run is stopped for lack of memory long before it has filled this much more
+ARENA_SHARE = 0.45  # of a limited address space; the index over the sets takes about as much again
 MERGE_RATIO = 20  # a run is merged with the newer ones once it is no more than this many times their size
 MERGE_BYTES = 3 * SHORT_BYTES + 16  # for each set while it is merged: two copies of its key, and its bit slices
 RECHOOSE_RATIO = 4  # key bytes are chosen again each time a bucket has grown this much
@@ -76,8 +78,10 @@ class Index:
     """A store for `writers` threads that add at most one set between two calls of `tend`, once a tail is full."""
 
     def __init__(self, memory: int, writers: int = 1) -> None:
-        self._arena = reserve(min(memory + SLACK_BYTES, ARENA_BYTES), dense=True)
-        self.store = Store(arena=self._arena, used=1)
+        slack = writers * (ENTRY_HEAD + 8 * MAX_WORDS)
+        room = fitted(min(memory, ARENA_BYTES - slack), ARENA_SHARE)
+        self._arena = reserve(room + slack, dense=True)
+        self.store = Store(arena=self._arena, used=1, room=room // GRAIN)
         self.budget, self.era = Budget(memory), Era()
         self._writers, self._pool = writers, Pool()
         self._buckets: dict[tuple[int, int], Bucket] = {}
@@ -86,10 +90,10 @@ class Index:
         self._views = self.store.views.view((MAX_WIDTH + 1) * BOUNDS)
         self._views[:] = self._empty.address
 
-    def check_memory(self) -> None:
-        self.budget.check()
-        if GRAIN * self.store.used > ARENA_BYTES - SLACK_BYTES:
-            raise OutOfMemory(f"has filled the {ARENA_BYTES >> 30} GiB of sets that one store can hold")
+    def check_room(self, more: int = 0) -> None:
+        if GRAIN * self.store.used + more > GRAIN * self.store.room:
+            self.budget.check(more)
+            raise OutOfMemory(f"has filled the {format_size(GRAIN * self.store.room)} that it could reserve for sets")
 
     def references(self) -> References:
         """All that look-ups can find, with similar sets near each other."""
@@ -106,6 +110,7 @@ class Index:
     def _place(
         self, widths: NDArray[np.uint8], bounds: NDArray[np.uint8], sets: NDArray[np.uint8], *, to_tails: bool
     ) -> References:
+        self.check_room(len(sets) + ENTRY_HEAD * len(widths))
         references = np.empty(len(widths), np.uint32)
         arrivals = Arrivals(count=len(widths), widths=widths, bounds=bounds, sets=sets, references=references)
         return references[: _place_all(self.store, arrivals, to_tails)]

@@ -8,8 +8,8 @@ whole before it is counted, and a view is whole before it is published.
 from typing import Annotated
 
 from sortcert.jit.decorators import inline, routine
-from sortcert.jit.memory import I64, U8, U16, U32, Pointer, Struct
-from sortcert.jit.scalar import caster, copy_bytes, exchange, load_acquire, store_release, yield_processor
+from sortcert.jit.memory import I64, U8, U16, U32, Pointer, Shared, Struct
+from sortcert.jit.scalar import caster, copy_bytes, exchange, follower, store_release, yield_processor
 from sortcert.jit.simd import Row
 from sortcert.sets.bitmaps import MAX_WIDTH, Bitmap, as_bytes, as_u32, as_words, word_count
 from sortcert.sets.features import KEY_ROWS, MIRROR, WEIGHT_ROWS, Features, describe, make_key
@@ -24,6 +24,7 @@ SHORT_BYTES = 64 * SHORT_ROWS
 LEAF_SIZE = 512  # one bit for each fills a cache line
 GROUP_SIZE = 8  # leaves under one minimum
 LEVELS = 6
+ENTRY_HEAD = GRAIN * (2 + MAX_WIDTH)  # the most bytes that an entry takes beside its bitmap
 TAIL_SIZE = 256  # scanning this many keys costs less than visiting one more run
 
 
@@ -55,7 +56,7 @@ class Leaf(Struct):
 
 
 class Run(Struct):
-    count: Annotated[Pointer[I64], 1]
+    count: Shared
     selection: Pointer[Selection]
     keys: Pointer[Row]
     references: Pointer[U32]
@@ -74,10 +75,11 @@ class View(Struct):
 class Store(Struct):
     views: Annotated[Pointer[Pointer[View]], (MAX_WIDTH + 1) * BOUNDS]
     arena: Pointer[U8]
+    room: I64  # the grains that may be used before every writer adds one entry more
     apart: Annotated[Pointer[Row], 1]  # keeps what is written off the cache lines that look-ups read
-    lock: Annotated[Pointer[I64], 1]
-    used: I64  # grains of the arena
-    count: I64
+    lock: Annotated[Pointer[Shared], 1]
+    used: Shared  # grains of the arena
+    count: Shared
 
 
 class Draft(Struct):
@@ -88,12 +90,18 @@ class Draft(Struct):
     flip: I64
 
 
-_as_entries = caster(Entry)
+_as_entries, _follow_view = caster(Entry), follower(View)
 
 
 @inline
 def bucket_of(width: int, bound: int) -> int:
     return width * BOUNDS + bound
+
+
+@inline
+def view_of(store: Store, bucket: int) -> View:
+    view: View = _follow_view(store.views + bucket)[0]
+    return view
 
 
 @inline
@@ -110,13 +118,13 @@ def words_of(entry: Entry) -> Bitmap:
 
 @inline
 def lock(store: Store) -> None:
-    while load_acquire(store.lock) or exchange(store.lock, 1):
+    while store.lock[0] or exchange(store.lock, 1):
         yield_processor()
 
 
 @inline
 def unlock(store: Store) -> None:
-    store_release(store.lock, 0)
+    store.lock[0] = 0
 
 
 @routine
@@ -168,9 +176,9 @@ def place_entry(store: Store, draft: Draft, words: Bitmap, bound: int) -> int:
 def append_to_tail(store: Store, draft: Draft, reference: int) -> bool:
     """Let look-ups find a placed entry, and say whether its tail is now full. The caller holds the lock."""
     entry = entry_at(store, reference)
-    tail = store.views[bucket_of(entry.width, entry.bound)][0].runs[0][0]
-    count = tail.count[0]
+    tail = view_of(store, bucket_of(entry.width, entry.bound)).runs[0][0]
+    count = tail.count
     shorten(tail.keys + SHORT_ROWS * count, draft.key, tail.selection[0], 0)
     tail.references[count] = reference
-    store_release(tail.count, count + 1)
+    tail.count = count + 1
     return count + 1 >= TAIL_SIZE

@@ -11,7 +11,7 @@ from typing import Annotated
 
 from sortcert.jit.decorators import inline, routine
 from sortcert.jit.memory import I64, U16, U32, Pointer, Struct
-from sortcert.jit.scalar import follow_acquire, load_acquire, lowest_bit, popcount, prefetch, same_address
+from sortcert.jit.scalar import lowest_bit, popcount, prefetch, same_address
 from sortcert.jit.simd import Row, both, bytes_below, either, excess, is_zero, reverse_lanes, row_of, zero_lanes
 from sortcert.sets.bitmaps import as_bytes, as_words
 from sortcert.sets.features import KEY_ROWS, WEIGHT_ROWS, make_key
@@ -28,6 +28,7 @@ from sortcert.store.layout import (
     bucket_of,
     entry_at,
     shorten,
+    view_of,
     words_of,
 )
 
@@ -84,7 +85,7 @@ def begin(query: Query, goal: Goal, since: int, before: int) -> None:
 @routine
 def find(store: Store, query: Query, goal: Goal, bound: int, found: Witness) -> bool:
     """Whether a stored set with exactly this bound subsumes the goal that the query began with."""
-    view = follow_acquire(store.views + bucket_of(goal.features.width, bound))[0]
+    view = view_of(store, bucket_of(goal.features.width, bound))
     for at in range(view.count):
         run = view.runs[at][0]
         if at == 0 or not same_address(run.selection, view.runs[at - 1][0].selection):
@@ -108,7 +109,7 @@ def find(store: Store, query: Query, goal: Goal, bound: int, found: Witness) -> 
 @inline
 def _scan(tail: Run, query: Query) -> int:
     count = 0
-    for at in range(load_acquire(tail.count) - 1, -1, -1):
+    for at in range(tail.count - 1, -1, -1):
         first = tail.keys[SHORT_ROWS * at]
         for negate in range(2):
             query.candidates[count] = 2 * at + negate
@@ -157,7 +158,7 @@ def _sieve(run: Run, query: Query, count: int) -> int:
             rest &= rest - 1
         level += STRIDE
 
-    found, total = 0, run.count[0]
+    found, total = 0, run.count
     for at in range(count):
         visit = query.visits[at]
         if is_zero(visit.alive[0]):

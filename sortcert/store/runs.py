@@ -49,12 +49,17 @@ class Segment:
         )
         self.run = Run(selection=selection, keys=keys, references=references, horizon=ANY_STEP, leaf_count=leaves)
         self.run.group_minima, self.run.leaf_minima, self.run.leaves = parts  # type: ignore[assignment]
-        self.counter = self.run.count.view(1)
         self.merging = False
 
     @property
     def count(self) -> int:
-        return int(self.counter[0])
+        return _count_of(self.run) if self.run.leaf_count == 0 else self.run.count
+
+
+@routine
+def _count_of(tail: Run) -> int:
+    """Python's own loads are plain ones, after which another thread's last reference might not yet be seen."""
+    return tail.count
 
 
 def build_run(pool: Pool, selection: Selection, keys: NDArray[np.uint8], references: NDArray[np.uint32]) -> Segment:
@@ -63,7 +68,7 @@ def build_run(pool: Pool, selection: Selection, keys: NDArray[np.uint8], referen
     segment = Segment(pool, selection, count, -(-count // LEAF_SIZE))
     np.take(keys, order, axis=0, out=segment.keys, mode="clip")  # any other mode copies twice
     np.take(references, order, out=segment.references, mode="clip")
-    segment.counter[0] = count
+    segment.run.count = count
     _slice_leaves(workshop, segment.run)
     return segment
 
@@ -153,7 +158,7 @@ def _find_direction(workshop: Workshop, keys: Pointer[int], part: Pointer[int], 
 @routine
 def _slice_leaves(workshop: Workshop, run: Run) -> None:
     for leaf in range(run.leaf_count):
-        keys, count = run.keys + SHORT_ROWS * LEAF_SIZE * leaf, min(LEAF_SIZE, run.count[0] - LEAF_SIZE * leaf)
+        keys, count = run.keys + SHORT_ROWS * LEAF_SIZE * leaf, min(LEAF_SIZE, run.count - LEAF_SIZE * leaf)
         for row in range(SHORT_ROWS):
             minimum = keys[row]
             for at in range(count):

@@ -27,7 +27,7 @@ def cost_of(child: Child, target: int, bound: int) -> int:
 def plan(worker: Worker, frame: Frame) -> int:
     """Set the targets of the children on the cheaper side, and return its value, or -1 if neither can succeed."""
     split = 0
-    while split < frame.count and frame.children[split].low:
+    while split < frame.count and frame.children[split].value:
         split += 1
     hot = plan_side(worker.costs, frame.children, split, frame.bound)
     cold = plan_side(worker.costs, frame.children + split, frame.count - split, frame.bound)

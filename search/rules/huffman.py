@@ -5,7 +5,7 @@ side, and either side's sum will do.
 """
 
 from sortcert.formats.steps import Rule
-from sortcert.jit.decorators import routine
+from sortcert.jit.decorators import inline, routine
 from sortcert.search.frames import (
     ABSENT,
     DEFERRED,
@@ -22,36 +22,39 @@ from sortcert.search.frames import (
 )
 from sortcert.search.greedy import greedy_size
 from sortcert.search.memo import expect, forget, recall, remember
-from sortcert.search.plans import NEVER, cost_of, plan
-from sortcert.search.witnesses import keep, needed_by, take
+from sortcert.search.rules.huffman_plans import NEVER, cost_of, plan
+from sortcert.search.rules.witnesses import keep, needed_by, take
 from sortcert.sets.bitmaps import Bitmap, add, extreme, has, huffman_share, keep_interior, prune, unprune, word_count
 from sortcert.sets.features import describe, fingerprint
 from sortcert.store.layout import NOTHING
 
 ONE_HOT, ONE_COLD = int(Rule.HUFFMAN_ONE_HOT), int(Rule.HUFFMAN_ONE_COLD)
+# Each outweighs any cost. Probes come first, since each may change the plan for the price of one look-up, and a child
+# that another thread is working on comes last.
+NEEDS_SEARCH, TAKEN_BY_OTHERS = 1 << 58, 1 << 59
 
 
 @routine
 def _pruned(result: Bitmap, frame: Frame, child: Child) -> int:
-    prune(result, frame.goal.words, frame.width, child.high, child.low)
+    prune(result, frame.goal.words, frame.width, child.channel, child.value)
     return keep_interior(result, frame.width - 1)
 
 
 @routine
-def list_pruned(worker: Worker, frame: Frame, above: Frame) -> None:
+def begin(worker: Worker, frame: Frame, above: Frame) -> None:
     """List the children with what is known of them. A unique prunable channel loses nothing, and is the only one."""
     count = frame.unique = 0
     for value in (1, 0):
         first = count
         for channel in range(frame.width):
             if has(frame.goal.words, extreme(frame.width, channel, value)):
-                frame.children[count].low, frame.children[count].high = value, channel
+                frame.children[count].value, frame.children[count].channel = value, channel
                 count += 1
         if count == first + 1:
-            frame.children[0].low, frame.children[0].high = value, frame.children[first].high
+            frame.children[0].value, frame.children[0].channel = value, frame.children[first].channel
             count = frame.unique = 1
             break
-    frame.count, frame.current, frame.done = count, -1, 0
+    frame.count = count
 
     length = word_count(frame.width - 1)
     for number in range(count):
@@ -73,7 +76,7 @@ def list_pruned(worker: Worker, frame: Frame, above: Frame) -> None:
 
 
 @routine
-def advance_huffman(worker: Worker, frame: Frame, above: Frame) -> int:
+def advance(worker: Worker, frame: Frame, above: Frame) -> int:
     """Take in what `above` found, plan again, and set it the cheapest child that the plan still needs."""
     if frame.current >= 0:
         child = frame.children[frame.current]
@@ -91,23 +94,20 @@ def advance_huffman(worker: Worker, frame: Frame, above: Frame) -> int:
             child.facts.upper = above.facts.upper
 
     if frame.unique:
-        value, frame.children[0].target = frame.children[0].low, frame.bound
+        frame.side, frame.children[0].target = frame.children[0].value, frame.bound
     else:
-        value = plan(worker, frame)
-        if value < 0:
+        frame.side = plan(worker, frame)
+        if frame.side < 0:
             return STUCK
 
-    # Probes come first, since each may change the plan for the price of one look-up.
     best, best_rank = -1, NEVER
     for number in range(frame.count):
         child = frame.children[number]
-        if child.low == value and child.target > child.proved:
-            rank = 0 if frame.unique else cost_of(child, child.target, frame.bound) | child.deferred << 59
-            rank |= (child.target >= child.facts.absent) << 58
+        if child.value == frame.side and child.target > child.proved:
+            rank = 0 if frame.unique else _rank(child, frame.bound)
             if rank < best_rank:
                 best, best_rank = number, rank
     if best < 0:
-        _conclude(worker, frame, value)
         return PROVED
 
     child = frame.children[best]
@@ -123,36 +123,48 @@ def advance_huffman(worker: Worker, frame: Frame, above: Frame) -> int:
     return DESCEND
 
 
-@routine
-def _conclude(worker: Worker, frame: Frame, value: int) -> None:
-    """Cut the set down to the children that the sum cannot spare, and those to what their witnesses rest on."""
-    step, width, bound = worker.step, frame.width, frame.bound
-    half, total = huffman_share(bound - 1, bound), 0
-    for number in range(frame.count):
-        if frame.children[number].low == value:
-            total += huffman_share(frame.children[number].proved, bound)
-    dropped = 0
-    for weakest in range(bound + 1):
-        for number in range(frame.count):
-            child = frame.children[number]
-            if child.low != value or dropped >> number & 1 or min(child.proved, bound) != weakest:
-                continue
-            rest = total - huffman_share(weakest, bound)
-            if rest > half:
-                total, dropped = rest, dropped | 1 << number
-            elif rest == half:  # its vector alone tips the sum
-                total, child.proved, child.witness.reference = rest + huffman_share(0, bound), 0, NOTHING
+@inline
+def _rank(child: Child, bound: int) -> int:
+    """The child with the lowest rank is the next to work on."""
+    needs_search = child.target >= child.facts.absent
+    return cost_of(child, child.target, bound) + NEEDS_SEARCH * needs_search + TAKEN_BY_OTHERS * child.deferred
 
+
+@routine
+def conclude(worker: Worker, frame: Frame) -> None:
+    """Cut the set down to the children that the sum cannot spare, and those to what their witnesses rest on."""
+    step, width = worker.step, frame.width
+    _drop_spare_children(frame)
     for at in range(word_count(width)):
         step.core[at] = 0
-    step.rule, step.count = ONE_HOT if value else ONE_COLD, 0
+    step.rule, step.count = ONE_HOT if frame.side else ONE_COLD, 0
     for number in range(frame.count):
         child = frame.children[number]
-        if child.low == value and not dropped >> number & 1:
-            add(step.core, extreme(width, child.high, value))
+        if child.kept:
+            add(step.core, extreme(width, child.channel, child.value))
             keep(step, child)
             if child.proved:
                 if child.witness.reference == NOTHING:
                     _pruned(worker.images, frame, child)
                 needed_by(worker.images, child, width - 1, worker.store[0])
-                unprune(step.core, worker.images, width, child.high, value)
+                unprune(step.core, worker.images, width, child.channel, child.value)
+
+
+@inline
+def _drop_spare_children(frame: Frame) -> None:
+    """Keep the children of the chosen side, but not the weakest ones as long as the sum can do without them."""
+    bound, total = frame.bound, 0
+    half = huffman_share(bound - 1, bound)
+    for number in range(frame.count):
+        child = frame.children[number]
+        child.kept = child.value == frame.side
+        total += child.kept * huffman_share(child.proved, bound)
+    for weakest in range(bound + 1):
+        for number in range(frame.count):
+            child = frame.children[number]
+            if child.kept and min(child.proved, bound) == weakest:
+                rest = total - huffman_share(weakest, bound)
+                if rest > half:
+                    total, child.kept = rest, 0
+                elif rest == half:  # its vector alone tips the sum
+                    total, child.proved, child.witness.reference = rest + huffman_share(0, bound), 0, NOTHING

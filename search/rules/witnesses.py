@@ -1,4 +1,4 @@
-"""How both rules handle the witness of a child."""
+"""How the rules handle the witness of a child."""
 
 from sortcert.jit.decorators import inline
 from sortcert.search.frames import Child, Frame, Step

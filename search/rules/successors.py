@@ -4,7 +4,7 @@ from sortcert.formats.steps import Rule
 from sortcert.jit.decorators import inline, routine
 from sortcert.jit.scalar import rotate_left
 from sortcert.search.frames import DEFERRED, DESCEND, INSIST, POLITE, PROVED, REFUTED, Child, Frame, Worker
-from sortcert.search.witnesses import keep, needed_by, take
+from sortcert.search.rules.witnesses import keep, needed_by, take
 from sortcert.sets.bitmaps import (
     Bitmap,
     bit_step,
@@ -20,7 +20,7 @@ RULE = int(Rule.SUCCESSORS)
 
 
 @routine
-def list_successors(worker: Worker, frame: Frame) -> None:
+def begin(worker: Worker, frame: Frame, above: Frame) -> None:
     """Order them from small to large: a small one is the likeliest to be refuted, and else to subsume the others."""
     count = 0
     for high in range(1, frame.width):
@@ -35,11 +35,11 @@ def list_successors(worker: Worker, frame: Frame) -> None:
                     at -= 1
                 frame.order[at] = count
                 count += 1
-    frame.count, frame.current, frame.done = count, -1, 0
+    frame.count = count
 
 
 @routine
-def advance_successors(worker: Worker, frame: Frame, above: Frame) -> int:
+def advance(worker: Worker, frame: Frame, above: Frame) -> int:
     """Take in what `above` found, and set it the next successor. Deferred ones come last."""
     if frame.current >= 0:
         child = frame.children[frame.current]
@@ -60,12 +60,11 @@ def advance_successors(worker: Worker, frame: Frame, above: Frame) -> int:
                 above.width, above.size, above.bound = frame.width, child.size, frame.bound - 1
                 above.manner, above.described, above.since = INSIST if deferred else POLITE, 0, 0
                 return DESCEND
-    _conclude(worker, frame)
     return PROVED
 
 
 @routine
-def _conclude(worker: Worker, frame: Frame) -> None:
+def conclude(worker: Worker, frame: Frame) -> None:
     """Cut the set down to one preimage of each vector that a witness rests on: first the forced ones."""
     step, width, length = worker.step, frame.width, word_count(frame.width)
     for at in range(length):

@@ -34,10 +34,10 @@ def write_certificate(path: StrPath, claim: Claim, step_count: int, batches: Ite
     return write_content(path, encode_certificate(claim, step_count, batches), ZSTD_LEVEL)
 
 
-def write_content(path: StrPath, pieces: Iterable[bytes], level: int) -> str:
+def write_content(path: StrPath, pieces: Iterable[bytes], level: int, threads: int = 0) -> str:
     """Pack a certificate's content into a file, whole or not at all, and return its SHA-256."""
     digest = hashlib.sha256()
-    packer = zstandard.ZstdCompressor(level=level, write_checksum=True).compressobj()
+    packer = zstandard.ZstdCompressor(level=level, write_checksum=True, threads=threads).compressobj()
     with atomic_write(path) as file:
         for piece in pieces:
             digest.update(piece)

@@ -71,6 +71,7 @@ class Content:
         with self.temporary_file() as spool:
             spool.writelines(self)
             spool.flush()
+            self._packings.clear()  # a zstd window can be as large as the content
             return mmap.mmap(spool.fileno(), 0, access=mmap.ACCESS_READ)
 
     @contextmanager

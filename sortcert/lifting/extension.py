@@ -5,8 +5,10 @@ best step of each width, and a second copies the steps up to the one that a rout
 """
 
 import os
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -14,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sortcert.formats.certificate import encode_certificate, write_content
-from sortcert.formats.columns import decode_block, decode_claim
+from sortcert.formats.columns import decode_block, decode_claim, encode_block
 from sortcert.formats.content import Content, open_content
 from sortcert.formats.errors import DamagedFile, UsageError
 from sortcert.formats.files import StrPath
@@ -22,10 +24,11 @@ from sortcert.formats.layouts import BLOCK, BLOCK_STEPS, parse_whole
 from sortcert.formats.limits import MAX_WIDTH
 from sortcert.formats.published import PublishedFile
 from sortcert.formats.recognition import Kind, read_blocks, read_header, recognise_certificate
-from sortcert.formats.steps import Rule, Steps
+from sortcert.formats.steps import Rule
 from sortcert.lifting.tail import Tail
 
 ZSTD_LEVEL = 1  # at the level of a new certificate, packing alone would take a third as long as the check
+MOST_THREADS = 4  # each holds a block, and more would only wait for the one that reads and writes
 
 Report = Callable[[int, int], None]
 """Told how many steps are done, and of how many."""
@@ -58,15 +61,19 @@ class Source:
     def bounds(self) -> dict[int, int]:
         return {width: footing.bound for width, footing in self.footings.items()}
 
-    def extend(self, tail: Tail, target: StrPath, report: Report = lambda *_: None) -> int:
+    def extend(self, tail: Tail, target: StrPath, threads: int = 1, report: Report = lambda *_: None) -> int:
         """Write the steps that the tail rests on and then the tail, and return how many there are."""
         _, start, version = self.footings[tail.route.base]
         kept = 0 if start is None else start + 1
         claim, new_steps = tail.after(kept, start, version)
         total = kept + new_steps.size
-        with self._first(kept) as (blocks, batches):
-            pieces = encode_certificate(claim, total, chain(batches, [new_steps]), blocks)
-            write_content(target, _counted(pieces, total, report), ZSTD_LEVEL)
+        full, rest = divmod(kept, BLOCK_STEPS)
+        threads = min(threads, MOST_THREADS)
+        with closing(self._blocks(kept, threads)) as blocks:
+            last = (decode_block(block, kept - rest, f"block {full + 1} of {self.name}") for block in blocks)
+            batches = chain((part for steps in last for part in steps.cut([0, rest])), [new_steps])
+            pieces = encode_certificate(claim, total, batches, islice(blocks, full))
+            write_content(target, _counted(pieces, total, report), ZSTD_LEVEL, threads)
         return total
 
     def _survey_native(self, content: Content, report: Report) -> None:
@@ -96,18 +103,24 @@ class Source:
         if first_newer < BLOCK_STEPS:
             self._version = 2
 
-    @contextmanager
-    def _first(self, count: int) -> Iterator[tuple[Iterator[bytes], Iterator[Steps]]]:
-        """The first steps: full blocks as they are encoded, and then the rest."""
-        if (published := self._published) is not None:
-            yield iter(()), (published.steps(at, min(at + BLOCK_STEPS, count)) for at in range(0, count, BLOCK_STEPS))
+    def _blocks(self, count: int, threads: int) -> Generator[bytes, None, None]:
+        """The blocks that hold the first steps, in our format."""
+        firsts = range(0, count, BLOCK_STEPS)
+        if (published := self._published) is None:
+            with open_content(self.name) as content:
+                yield from islice(read_blocks(content, read_header(content).step_count), len(firsts))
             return
-        full, rest = divmod(count, BLOCK_STEPS)
-        with open_content(self.name) as content:
-            blocks = read_blocks(content, read_header(content).step_count)
-            name = f"block {full + 1} of {self.name}"
-            last = (decode_block(block, count - rest, name) for block in islice(blocks, int(rest > 0)))
-            yield islice(blocks, full), (part for steps in last for part in steps.cut([0, rest]))
+
+        def convert(first: int) -> bytes:
+            return b"".join(encode_block(published.steps(first, min(first + BLOCK_STEPS, count)), first))
+
+        with ThreadPoolExecutor(threads) as pool:
+            waiting: deque[Future[bytes]] = deque()
+            for first in firsts:
+                waiting.append(pool.submit(convert, first))
+                if len(waiting) > threads:
+                    yield waiting.popleft().result()
+            yield from (block.result() for block in waiting)
 
 
 @contextmanager

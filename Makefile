@@ -10,7 +10,7 @@ INSTALL = ci/pip-install.sh $(BIN)/python --editable
 RUNTIME = $(VENV)/.runtime
 DEV = $(VENV)/.dev
 
-.PHONY: help certify test lint format proofs reproduce manifest test-wheel test-git test-fresh bench merges lock ghc
+.PHONY: test-checked help certify test lint format proofs reproduce manifest test-wheel test-git test-fresh bench merges lock ghc
 .NOTPARALLEL:
 
 help: ## list these targets
@@ -40,6 +40,9 @@ reproduce: $(RUNTIME) ghc ## certify small goals from nothing, and compare their
 
 manifest: $(RUNTIME) ghc ## rewrite ci/manifest.json, after a change that is meant to alter the output
 	$(BIN)/python ci/reproduce.py --write
+
+test-checked: $(RUNTIME) ghc ## search and certify small goals with bounds checks in every kernel
+	SORTCERT_CHECKED=1 $(BIN)/python ci/reproduce.py --only 9 --only '--runs 4,5'
 
 test-wheel: $(DEV) ghc ## build a wheel from the sdist, install it, and certify outside the checkout
 	ci/test-install.sh $(BIN)/python wheel

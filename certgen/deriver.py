@@ -12,18 +12,19 @@ from sortcert.jit.decorators import inline, routine
 from sortcert.jit.memory import I64, U8, U32, Pointer, Struct, pointer
 from sortcert.sets.bitmaps import MAX_WIDTH, compare, extreme, has, huffman_share, prune
 from sortcert.sets.features import Features, describe, is_useful
+from sortcert.sets.layers import layer_count, varies
 from sortcert.store.layout import ANY_STEP, BOUNDS, Entry, Store, bucket_of, entry_at, view_of, words_of
 from sortcert.store.lookup import begin, find
 
-ONE_HOT, ONE_COLD, SUCCESSORS, NO_HINT = map(
-    int, (Rule.HUFFMAN_ONE_HOT, Rule.HUFFMAN_ONE_COLD, Rule.SUCCESSORS, Rule.NO_HINT)
-)
+ONE_HOT, ONE_COLD, SUCCESSORS = int(Rule.HUFFMAN_ONE_HOT), int(Rule.HUFFMAN_ONE_COLD), int(Rule.SUCCESSORS)
+DROP, TOUCH, NO_HINT = int(Rule.DROP), int(Rule.TOUCH), int(Rule.NO_HINT)
 
 
 class Deriver(Struct):
     searcher: Searcher
     features: Features
     bounds: Annotated[Pointer[I64], MAX_WIDTH]  # of the pruned sets
+    version: I64  # of the format, which decides the rules that may be used
     written: I64
     rule: Pointer[U8]
     witness_count: Pointer[U8]
@@ -32,12 +33,12 @@ class Deriver(Struct):
     witness_permutation: Pointer[I64]
 
 
-def derive(ledger: Ledger, steps: NDArray[np.uint32]) -> Reasons:
+def derive(ledger: Ledger, version: int, steps: NDArray[np.uint32]) -> Reasons:
     """The reasons of some steps. One that does not follow from the others keeps the rule NO_HINT."""
     most = MOST_WITNESSES * len(steps)
     witnesses = (np.empty(most, kind) for kind in (np.uint32, np.uint8, np.uint64))
     reasons = Reasons(np.empty(len(steps), np.uint8), np.empty(len(steps), np.uint8), *witnesses)  # type: ignore[arg-type]
-    deriver = Deriver(None, **reasons._asdict())
+    deriver = Deriver(None, version=version, **reasons._asdict())
     _derive_all(ledger.columns, deriver, pointer(steps), len(steps))
     return Reasons(*reasons[:2], *(column[: deriver.written].copy() for column in reasons[2:]))  # type: ignore[arg-type]
 
@@ -47,24 +48,41 @@ def _derive_all(columns: Columns, deriver: Deriver, steps: Pointer[int], count: 
     store = columns.store[0]
     for at in range(count):
         entry, first = entry_at(store, columns.reference[steps[at]]), deriver.written
-        deriver.rule[at] = NO_HINT
-        for rule in (ONE_HOT, ONE_COLD, SUCCESSORS):  # a Huffman step has far fewer witnesses
-            if (
-                _by_successors(store, deriver, entry)
-                if rule == SUCCESSORS
-                else _by_huffman(store, deriver, entry, 1 - rule)
-            ):
-                deriver.rule[at] = rule
-                break
-            deriver.written = first
+        deriver.rule[at] = _by_any_rule(store, deriver, entry)
         deriver.witness_count[at] = deriver.written - first
 
 
 @inline
-def _by_successors(store: Store, deriver: Deriver, entry: Entry) -> bool:
-    if entry.size <= entry.width + 1 or entry.bound == 0:
-        return False
+def _by_any_rule(store: Store, deriver: Deriver, entry: Entry) -> int:
+    """The rules with fewer witnesses come first."""
+    first = deriver.written
     describe(deriver.features, words_of(entry), entry.width, 0)
+    for choice in range(2 * entry.width if deriver.version >= 2 else 0):
+        channel, value = choice >> 1, choice & 1
+        needed = entry.bound - varies(deriver.features, channel)
+        prune(deriver.searcher.goal.words, words_of(entry), entry.width, channel, value)
+        if _witness(store, deriver, entry.width - 1, needed, needed) >= needed:
+            return (TOUCH if needed < entry.bound else DROP) + 16 * value + channel
+        deriver.written = first
+    for value in (1, 0):
+        if _by_huffman(store, deriver, entry, value):
+            return ONE_HOT if value else ONE_COLD
+        deriver.written = first
+    if _by_successors(store, deriver, entry):
+        return SUCCESSORS
+    deriver.written = first
+    return NO_HINT
+
+
+@inline
+def _trivial_bound(deriver: Deriver, features: Features) -> int:
+    return int(features.size > (layer_count(features) if deriver.version >= 2 else features.width + 1))
+
+
+@inline
+def _by_successors(store: Store, deriver: Deriver, entry: Entry) -> bool:
+    if not _trivial_bound(deriver, deriver.features) or entry.bound == 0:
+        return False
     for high in range(1, entry.width):
         for low in range(high):
             if is_useful(deriver.features, low, high):
@@ -106,7 +124,7 @@ def _witness(store: Store, deriver: Deriver, width: int, enough: int, least: int
     """
     goal, query, found = deriver.searcher.goal, deriver.searcher.query, deriver.searcher.found
     describe(goal.features, goal.words, width, 0)
-    trivial = int(goal.features.size > width + 1)
+    trivial = _trivial_bound(deriver, goal.features)
     deriver.written += 1
     if trivial < enough:
         begin(query, goal, 0, ANY_STEP)

@@ -59,7 +59,7 @@ def generate(
         step, negate, permutation = survivor(
             ledger.columns, claim.root.step, int(claim.root.negate), _signed(pack_permutation(claim.root.permutation))
         )
-        _explain_all(ledger, step, bounds_path, partial(report, "deriving", ledger.step_count))
+        _explain_all(ledger, step, claim.version, bounds_path, partial(report, "deriving", ledger.step_count))
         order = in_order(ledger, step)
         root = Witness(len(order) - 1, bool(negate), unpack_permutation(permutation, claim.subject.channels))
         counted = _counted(batches(ledger, order), partial(report, "writing", len(order)))
@@ -99,7 +99,7 @@ def _load(ledger: Ledger, path: StrPath, hints: bool, report: Callable[[int], No
     raise DamagedFile(f"the goal in {path} rests on step {ledger.step_count - 1}, but the file has only {loaded} steps")
 
 
-def _explain_all(ledger: Ledger, root: int, path: StrPath, report: Callable[[int], None]) -> None:
+def _explain_all(ledger: Ledger, root: int, version: int, path: StrPath, report: Callable[[int], None]) -> None:
     """From the root outwards, give every step that is used a reason whose witnesses survive pruning."""
     seen, queue = np.zeros(ledger.step_count, np.uint8), np.empty(ledger.step_count, np.uint32)
     seen[root], queue[0], start, end = 1, root, 0, 1
@@ -107,7 +107,7 @@ def _explain_all(ledger: Ledger, root: int, path: StrPath, report: Callable[[int
         wave: NDArray[np.uint32] = queue[start:end]
         bare = np.sort(wave[ledger.rule[wave] == Rule.NO_HINT])
         chunks = [bare[at : at + DERIVE_CHUNK] for at in range(0, len(bare), DERIVE_CHUNK)]
-        for chunk, reasons in zip(chunks, ledger.pool.map(partial(derive, ledger), chunks), strict=True):
+        for chunk, reasons in zip(chunks, ledger.pool.map(partial(derive, ledger, version), chunks), strict=True):
             if len(failed := chunk[reasons.rule == Rule.NO_HINT]):
                 raise DamagedFile(f"step {failed[0]} of {path} does not follow from the other bounds in it")
             ledger.explain(chunk, reasons)

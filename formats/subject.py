@@ -35,6 +35,11 @@ class Subject(NamedTuple):
         return f"s({self.channels}{select}{after})"
 
     @property
+    def is_plain(self) -> bool:
+        """Whether it is s(n) itself."""
+        return not self.prefix and not self.select
+
+    @property
     def weights(self) -> tuple[int, ...]:
         """The weights at which a network that does the job has only one output: those where a range starts or ends."""
         if not self.select:

@@ -30,6 +30,7 @@ from sortcert.search.outbox import Outbox, post
 from sortcert.search.rules.order import advance_rule, begin_next_rule
 from sortcert.sets.bitmaps import identity
 from sortcert.sets.features import describe, fingerprint
+from sortcert.sets.layers import layer_count
 from sortcert.store.layout import (
     ANY_STEP,
     BOUNDS,
@@ -121,14 +122,18 @@ def _enter(worker: Worker, team: Team, frame: Frame) -> int:
     """Settle a goal by what is known. If that is not enough, return STUCK."""
     goal, facts, bound, store = frame.goal, frame.facts, frame.bound, worker.store[0]
     frame.witness.reference = NOTHING
-    if bound <= int(frame.size > frame.width + 1):
+    if bound <= 0:
         return PROVED
     if not frame.described:
         forget(facts)
-        if frame.size <= frame.width + 1:
-            facts.upper = 0
-            return REFUTED
         describe(goal.features, goal.words, frame.width, 0)
+    layers = layer_count(goal.features) if worker.selecting else frame.width + 1
+    if frame.size <= layers:
+        facts.upper = 0
+        return REFUTED
+    if bound == 1:
+        return PROVED
+    if not frame.described:
         facts.fingerprint = fingerprint(goal.features, goal.words)
     if _settled_by_others(worker, frame):
         return frame.outcome
@@ -141,7 +146,7 @@ def _enter(worker: Worker, team: Team, frame: Frame) -> int:
         return ABSENT
 
     if not facts.greedy:
-        facts.upper = min(facts.upper, greedy_size(worker.greedy, goal.words, frame.width, frame.size))
+        facts.upper = min(facts.upper, greedy_size(worker.greedy, goal.words, frame.width, frame.size, layers))
         facts.greedy = 1
         if facts.upper < bound:
             remember(worker.memo[0], facts)

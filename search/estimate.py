@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from sortcert.search.frames import HUFFMAN, Child, Frame, Worker
+from sortcert.search.frames import HUFFMAN, TOUCH, Child, Frame, Worker
 
 PATH_DEPTH = 20  # deeper goals hardly move the estimate
 # A sibling finds more of its sets already proved than the one before, and is taken to cost a share of that one. The
@@ -18,6 +18,8 @@ def path_of(worker: Worker) -> list[tuple[int, int]]:
     path = []
     for depth in range(min(worker.depth, PATH_DEPTH)):
         frame = Frame.at(worker.frames, depth)
+        if frame.stage == TOUCH:
+            continue  # it has one child to search
         children = [Child.at(frame.children, at) for at in range(frame.count)]
         if frame.stage == HUFFMAN:
             wanted = [(child, child.target) for child in children if child.value == frame.side and child.target]

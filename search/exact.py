@@ -5,23 +5,19 @@ from contextlib import contextmanager
 from itertools import combinations, count
 
 import numpy as np
-import psutil
-from numpy.typing import NDArray
 
 from sortcert.formats.errors import LimitExceeded, Refuted
 from sortcert.formats.subject import Comparators, Subject
 from sortcert.host.budget import cause_of
-from sortcert.jit.memory import pointer
-from sortcert.search.prover import Prover, Question
-from sortcert.sets.bitmaps import bitmap_of, outputs_of, size_of
+from sortcert.host.resources import default_memory
+from sortcert.search.prover import Prover, Question, question_about
+from sortcert.sets.bitmaps import bitmap_of
 
 
 @contextmanager
-def _needs(channels: int, threads: int, memory: int | None) -> Iterator[Callable[[NDArray[np.int64], int], bool]]:
-    """A function that says whether a set needs some number of comparators."""
-    prover = Prover(threads=threads, memory=memory or psutil.virtual_memory().total)
+def _prover(threads: int, memory: int | None) -> Iterator[Prover]:
     try:
-        yield lambda words, bound: prover.prove(Question(words, channels, bound)).holds
+        yield Prover(threads=threads, memory=memory or default_memory())
     except MemoryError as error:
         raise LimitExceeded(f"the search {cause_of(error)}.") from None
 
@@ -29,22 +25,33 @@ def _needs(channels: int, threads: int, memory: int | None) -> Iterator[Callable
 def exact_size(vectors: Iterable[int], channels: int, *, threads: int = 1, memory: int | None = None) -> int:
     """The fewest comparators that sort a well-behaved set, up to a final permutation of the channels."""
     words = bitmap_of(vectors, channels)
-    with _needs(channels, threads, memory) as needs:
-        return next(size for size in count() if not needs(words, size + 1))
+    with _prover(threads, memory) as prover:
+        return next(size for size in count() if not prover.prove(Question(words, channels, size + 1)).holds)
 
 
-def find_completion(subject: Subject, size: int, *, threads: int = 1, memory: int | None = None) -> Comparators:
-    """At most `size` comparators that sort the prefix's outputs, up to a final permutation of the channels."""
-    channels, prefix = subject.channels, subject.prefix
-    found = list(prefix)
-    with _needs(channels, threads, memory) as needs:
+def find_completion(
+    subject: Subject,
+    size: int,
+    *,
+    threads: int = 1,
+    memory: int | None = None,
+    interrupt: Callable[[], None] = lambda: None,
+) -> Comparators:
+    """At most `size` standard comparators that do the subject's job, up to a final permutation of the channels."""
+    found: Comparators = ()
+
+    def after(more: Comparators, bound: int) -> Question:
+        return question_about(subject._replace(prefix=subject.prefix + found + more), bound)
+
+    with _prover(threads, memory) as prover:
+        prover.on_tick = interrupt
         for left in range(size, -1, -1):
-            if not needs(outputs_of(channels, found), 1):
-                return tuple(found[len(prefix) :])
-            options = {pair: outputs_of(channels, [*found, pair]) for pair in combinations(range(channels), 2)}
-            by_size = sorted(options, key=lambda pair: size_of(pointer(options[pair]), channels))
-            pair = next((pair for pair in by_size if not needs(options[pair], left)), None)
+            if not prover.prove(after((), 1)).holds:
+                return found
+            options = {pair: after((pair,), left) for pair in combinations(range(subject.channels), 2)}
+            by_size = sorted(options, key=lambda pair: np.bitwise_count(options[pair].words.view(np.uint64)).sum())
+            pair = next((pair for pair in by_size if not prover.prove(options[pair]).holds), None)
             if pair is None:
                 break
-            found.append(pair)
-    raise Refuted(f"no {size} comparators complete this prefix on {channels} channels")
+            found += (pair,)
+    raise Refuted(f"no {size} comparators complete this prefix on {subject.channels} channels")

@@ -16,7 +16,7 @@ PLAN_STATES = 34
 REFUTATIONS = 1 << 13  # more than a thread makes between two exchanges with a cluster
 
 # What a frame is doing: it has not begun, it is trying one of the rules, or its step waits to be stored.
-NEW, HUFFMAN, SUCCESSORS, RECORD = range(4)
+NEW, HUFFMAN, TOUCH, SUCCESSORS, RECORD = range(5)
 # How a frame ended, or why a rule hands control back. A probe that finds nothing is ABSENT.
 PROVED, REFUTED, ABSENT, DEFERRED, DESCEND, STUCK = range(6)
 # What a frame may do. If it is polite, it leaves a goal that another thread has just begun. A probe only looks it up.
@@ -78,6 +78,7 @@ class Worker(Struct):
     memo: Pointer[Memo]
     frames: Pointer[Frame]
     depth: I64
+    selecting: I64  # 1 if the sets are only to be collapsed, and so need not be well-behaved
     tended: I64  # the bucket that the last step went to
     step: Step
     draft: Draft

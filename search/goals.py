@@ -1,6 +1,7 @@
 """From a goal to a bounds file: tightens the lower bound one comparator at a time, and resumes where it stopped."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cached_property, partial
 from typing import NamedTuple, Protocol
 
@@ -10,8 +11,8 @@ from sortcert.formats.files import StrPath
 from sortcert.formats.steps import Claim, Steps
 from sortcert.formats.subject import Subject
 from sortcert.host.budget import cause_of
-from sortcert.search.prover import Answer, Prover, Question, Sink
-from sortcert.sets.bitmaps import outputs_of
+from sortcert.host.deadline import Deadline, TimeIsUp
+from sortcert.search.prover import Answer, Prover, Question, Sink, question_about
 
 WIDEST_SEARCH = 11  # with no prefix, wider bounds are lifted from this one: no machine could tighten them further
 
@@ -46,27 +47,27 @@ def prove_bounds(
     progress: Callable[[Progress], None] | None = None,
     say: Callable[[str], None] = lambda _: None,
     new_prover: Callable[[Sink], Answerer] | None = None,
+    deadline: Deadline | None = None,
 ) -> int:
     """Extend the bounds file with a lower bound for completing the prefix, and return that bound.
 
     It is `at_least` if that is given. Otherwise it rises until the next bound is false, or until it meets
-    `upper(bound)`, the size of the best completion that the caller knows. A bound for more than WIDEST_SEARCH channels
-    and no prefix is lifted from that many, for which `upper_of_widest` does the same.
-    `new_prover` replaces the threads of this machine.
+    `upper(bound)`, the size of the best completion that the caller knows. A bound for a sorter on more than
+    WIDEST_SEARCH channels is lifted from that many, for which `upper_of_widest` does the same. At the deadline, it is
+    the bound reached by then. `new_prover` replaces the threads of this machine.
     """
-    report = progress or (lambda _: None)
+    report, deadline = progress or (lambda _: None), deadline or Deadline()
     with Journal(path) as journal:
         if journal.dropped_to is not None:
             say(f"the end of {path} was damaged. It is kept in {journal.dropped_to}, and will be proved again")
         search = _Search(journal, new_prover or partial(Prover, threads=threads, memory=memory), report)
         try:
             if at_least is not None:
-                if not search.reaches(subject, at_least):
-                    raise Refuted(f"the bound {at_least} is false: fewer comparators are enough.")
-                return max(at_least, search.known(subject))
-            if subject.channels > WIDEST_SEARCH and not subject.prefix:
-                return _lift(search, subject.channels, _tighten(search, Subject(WIDEST_SEARCH), upper_of_widest))
-            return _tighten(search, subject, upper)
+                return _reach(search, subject, at_least, deadline)
+            if subject.channels > WIDEST_SEARCH and subject.is_plain:
+                widest = _tighten(search, Subject(WIDEST_SEARCH), upper_of_widest, deadline)
+                return _lift(search, subject.channels, widest)
+            return _tighten(search, subject, upper, deadline)
         except MemoryError as error:
             raise LimitExceeded(
                 f"the search {cause_of(error)}. Its {journal.step_count:,} steps are kept in {path}: "
@@ -74,11 +75,23 @@ def prove_bounds(
             ) from None
 
 
-def _tighten(search: "_Search", subject: Subject, upper: Callable[[int], int]) -> int:
+def _reach(search: "_Search", subject: Subject, bound: int, deadline: Deadline) -> int:
+    """Go straight for the bound, or under a time limit by way of the lower ones, so that there is one to certify."""
+    if deadline.end is not None:
+        reached = _tighten(search, subject, lambda _: bound, deadline)
+        if reached >= bound or deadline.cut_short:
+            return reached
+    elif search.reaches(subject, bound):
+        return search.known(subject)
+    raise Refuted(f"the bound {bound} is false: fewer comparators are enough.")
+
+
+def _tighten(search: "_Search", subject: Subject, upper: Callable[[int], int], deadline: Deadline) -> int:
     bound = max(0, search.known(subject))
     search.reaches(subject, bound)
-    while upper(bound) > bound and search.reaches(subject, bound + 1):
-        bound += 1
+    with suppress(TimeIsUp):
+        while upper(bound) > bound and search.reaches(subject, bound + 1, deadline.check):
+            bound += 1
     return bound
 
 
@@ -104,13 +117,20 @@ class _Search:
         goals = self._journal.goals
         return max((goal.lower for goal in goals if goal.subject == subject), default=-1)
 
-    def reaches(self, subject: Subject, bound: int) -> bool:
+    def reaches(self, subject: Subject, bound: int, interrupt: Callable[[], None] = lambda: None) -> bool:
         """Whether the bound holds. If so, the journal says it from now on."""
         if self.known(subject) >= bound:
             return True
-        prover, stage = self._prover, f"proving bound {bound}"
-        prover.on_tick = lambda: self._report(Progress(stage, prover.step_count, prover.fraction_done()))
-        holds, root = prover.prove(Question(outputs_of(subject.channels, subject.prefix), subject.channels, bound))
+        prover = self._prover
+
+        def on_tick() -> None:
+            self._report(Progress(f"proving bound {bound}", prover.step_count, prover.fraction_done()))
+            interrupt()
+
+        prover.on_tick = on_tick
+        if subject.select:
+            self._journal.upgrade(2)  # even its successors steps may rest on version 2's trivial bound
+        holds, root = prover.prove(question_about(subject, bound))
         if holds:
             self._journal.append_goal(Claim(subject, bound, root))
         return holds

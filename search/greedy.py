@@ -18,14 +18,14 @@ class Greedy(Struct):
 
 
 @routine
-def greedy_size(room: Greedy, words: Bitmap, width: int, size: int) -> int:
-    """The number of comparators that it takes to sort a well-behaved set this way, or UNKNOWN if it gets stuck."""
+def greedy_size(room: Greedy, words: Bitmap, width: int, size: int, layers: int) -> int:
+    """How many comparators leave one vector in each of a set's layers this way, or UNKNOWN if it gets stuck."""
     count = 0
     length = word_count(width)
     stride = max(CHUNK, length)
     for at in range(width * stride if length < CHUNK else 0):
         room.lowered[at] = 0
-    while size > width + 1:
+    while size > layers:
         for channel in range(width):
             lowered, step, distance = room.lowered + channel * stride, word_step(channel), bit_step(channel)
             for at in range(length):

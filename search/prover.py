@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sortcert.formats.steps import Steps, Witness, unpack_permutation
+from sortcert.formats.subject import Subject
 from sortcert.jit.memory import pointer
 from sortcert.jit.pages import reserve
 from sortcert.search import engine
@@ -18,6 +19,7 @@ from sortcert.search.frames import INSIST, MAX_DEPTH, NEW, PROVED, Frame, Worker
 from sortcert.search.memo import MemoTable
 from sortcert.search.outbox import empty_outbox, filled_part, is_full
 from sortcert.sets.bitmaps import size_of
+from sortcert.sets.layers import root_set
 from sortcert.store.index import Index
 from sortcert.store.layout import BOUNDS, NOTHING, publish
 
@@ -32,11 +34,16 @@ Sink = Callable[[Steps], None]
 
 
 class Question(NamedTuple):
-    """Does this well-behaved set need `bound` comparators?"""
+    """Does it take `bound` comparators to collapse this set?"""
 
     words: NDArray[np.int64]
     width: int
     bound: int
+    selecting: bool = False  # if not, the set must be well-behaved, and the steps will be of format version 1
+
+
+def question_about(subject: Subject, bound: int) -> Question:
+    return Question(root_set(subject), subject.channels, bound, bool(subject.select))
 
 
 class Answer(NamedTuple):
@@ -91,10 +98,10 @@ class Prover:
         return answer
 
     def pose(self, question: Question) -> None:
-        words, width, bound = question
+        words, width, bound, selecting = question
         self._estimate, self._estimate_due = 0.0, time.monotonic() + ESTIMATE_SECONDS
         for worker in self.workers:
-            root = Frame.at(worker.frames, 0)
+            root, worker.selecting = Frame.at(worker.frames, 0), selecting
             root.goal.words.view(len(words))[:] = words
             root.width, root.size, root.bound = width, size_of(root.goal.words, width), bound
             root.stage, root.manner, root.described, root.since, worker.depth = NEW, INSIST, 0, 0, 0

@@ -79,7 +79,9 @@ def test_outputs_and_greedy(width, length, random):
     words = bitmaps.outputs_of(width, network)
     assert to_vectors(words, width) == vectors
     expected = twin.greedy_size(vectors, width)
-    assert greedy_size(Greedy(), pointer(words), width, len(vectors)) == (UNKNOWN if expected is None else expected)
+    assert greedy_size(Greedy(), pointer(words), width, len(vectors), width + 1) == (
+        UNKNOWN if expected is None else expected
+    )
 
 
 @given(sets(least=1))

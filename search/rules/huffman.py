@@ -22,8 +22,8 @@ from sortcert.search.frames import (
 )
 from sortcert.search.greedy import greedy_size
 from sortcert.search.memo import expect, forget, recall, remember
+from sortcert.search.rules.children import keep, needed_by, take
 from sortcert.search.rules.huffman_plans import NEVER, cost_of, plan
-from sortcert.search.rules.witnesses import keep, needed_by, take
 from sortcert.sets.bitmaps import Bitmap, add, extreme, has, huffman_share, keep_interior, prune, unprune, word_count
 from sortcert.sets.features import describe, fingerprint
 from sortcert.store.layout import NOTHING
@@ -70,7 +70,7 @@ def begin(worker: Worker, frame: Frame, above: Frame) -> None:
         child = frame.children[number]
         recall(worker.memo[0], child.facts)
         if not child.facts.greedy:
-            size = greedy_size(worker.greedy, worker.images + length * number, frame.width - 1, child.size)
+            size = greedy_size(worker.greedy, worker.images + length * number, frame.width - 1, child.size, frame.width)
             child.facts.upper, child.facts.greedy = min(child.facts.upper, size), 1
             remember(worker.memo[0], child.facts)
 
@@ -146,7 +146,7 @@ def conclude(worker: Worker, frame: Frame) -> None:
             if child.proved:
                 if child.witness.reference == NOTHING:
                     _pruned(worker.images, frame, child)
-                needed_by(worker.images, child, width - 1, worker.store[0])
+                needed_by(worker.images, child, width - 1, worker)
                 unprune(step.core, worker.images, width, child.channel, child.value)
 
 

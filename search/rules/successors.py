@@ -4,7 +4,7 @@ from sortcert.formats.steps import Rule
 from sortcert.jit.decorators import inline, routine
 from sortcert.jit.scalar import rotate_left
 from sortcert.search.frames import DEFERRED, DESCEND, INSIST, POLITE, PROVED, REFUTED, Child, Frame, Worker
-from sortcert.search.rules.witnesses import keep, needed_by, take
+from sortcert.search.rules.children import insert_by_size, keep, needed_by, take
 from sortcert.sets.bitmaps import (
     Bitmap,
     bit_step,
@@ -29,11 +29,7 @@ def begin(worker: Worker, frame: Frame, above: Frame) -> None:
                 child = frame.children[count]
                 child.low, child.high, child.proved, child.deferred = low, high, 0, 0
                 child.size = compare(worker.images, frame.goal.words, frame.width, low, high)
-                at = count
-                while at and frame.children[frame.order[at - 1]].size > child.size:
-                    frame.order[at] = frame.order[at - 1]
-                    at -= 1
-                frame.order[at] = count
+                insert_by_size(frame, count, 1)
                 count += 1
     frame.count = count
 
@@ -75,9 +71,9 @@ def conclude(worker: Worker, frame: Frame) -> None:
             needed = worker.images + length * number
             if forced:
                 compare(needed, frame.goal.words, width, child.low, child.high)
-                needed_by(needed, child, width, worker.store[0])
+                needed_by(needed, child, width, worker)
             _add_preimages(step.core, frame, child, needed, forced)
-    if size_of(step.core, width) <= width + 1:  # the rule wants more vectors than that
+    if not worker.selecting and size_of(step.core, width) <= width + 1:  # format version 1 wants more vectors than that
         for at in range(length):
             step.core[at] = frame.goal.words[at]
 

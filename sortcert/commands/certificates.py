@@ -2,7 +2,7 @@
 
 import json
 import sys
-from typing import BinaryIO, Literal, NoReturn
+from typing import BinaryIO, Literal
 
 import click
 
@@ -10,15 +10,14 @@ from sortcert.certificates import verification
 from sortcert.host.progress import Display
 
 
-def report(verdict: verification.Verdict, as_json: bool) -> NoReturn:
-    """Print the verdict, as the last line or as one JSON object, and exit with its code."""
+def show_verdict(verdict: verification.Verdict, as_json: bool) -> None:
+    """Print the verdict, as the last line or as one JSON object."""
     if as_json:
         click.echo(json.dumps(verdict.as_json()))
     else:
         if verdict.sha256:
             click.echo(f"{verdict.steps:,} steps, SHA-256 {verdict.sha256} unpacked")
         click.echo(verdict.line)
-    raise click.exceptions.Exit(verdict.exit_code)
 
 
 @click.command()
@@ -33,7 +32,8 @@ def verify(file: str, expect: str | None, threads: int | None, as_json: bool) ->
     """
     with Display() as progress:
         verdict = verification.verify(_source(file), expect=expect, threads=threads, progress=progress)
-    report(verdict, as_json)
+    show_verdict(verdict, as_json)
+    raise click.exceptions.Exit(verdict.exit_code)
 
 
 @click.command()

@@ -9,15 +9,19 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from sortcert.certificates.verification import Verdict
 from sortcert.cluster.connection import cluster_of
-from sortcert.commands.shared import RUNS, first_channel_option, read_network, show_diagram
+from sortcert.commands.certificates import show_verdict
+from sortcert.commands.shared import RUNS, first_channel_option, read_network, select_options, show_diagram
 from sortcert.formats.bounds import read_goals
-from sortcert.formats.errors import UsageError
+from sortcert.formats.errors import LimitExceeded, Refuted, UsageError
 from sortcert.formats.files import open_to_read
 from sortcert.formats.layouts import BOUNDS_MAGIC
 from sortcert.formats.subject import colons
+from sortcert.host.deadline import Deadline
 from sortcert.host.progress import Display
 from sortcert.host.resources import resources
+from sortcert.host.units import parse_time
 from sortcert.proving.goal import Goal, make_goal
 
 if TYPE_CHECKING:
@@ -49,6 +53,7 @@ class _GoalCommand(click.Command):
 def _goal_options(command: Command) -> Command:
     for option in (
         first_channel_option,
+        select_options,
         click.option("--runs", type=RUNS, help="The input is made of sorted runs of these lengths. N may be left out."),
         click.option("--prefix", type=_PATH, metavar="FILE", help="Count the comparators that complete this start."),
         click.option("--at-least", type=int, metavar="K", help="Prove just that K comparators are needed."),
@@ -63,7 +68,9 @@ def _resource_options(command: Command) -> Command:
     return click.option("--threads", type=int, metavar="T", help="[default: one for each core]")(command)
 
 
-def _cluster_options(command: Command) -> Command:
+def _search_options(command: Command) -> Command:
+    limit = "Stop the search after this long, such as 30m, at the bound that it has reached."
+    command = click.option("--time-limit", metavar="TIME", help=limit)(command)
     command = click.option("--scheduler", metavar="ADDRESS", help="Search on this Dask scheduler's workers.")(command)
     return click.option("--workers", type=int, metavar="W", help="Search on a local Dask cluster.")(command)
 
@@ -73,7 +80,7 @@ def _cluster_options(command: Command) -> Command:
 @click.option("--network", type=_PATH, metavar="FILE", help="Take this network as the upper bound.")
 @click.option("--out", type=_PATH, metavar="DIR", default="out", show_default=True, help="The folder for the files.")
 @_resource_options
-@_cluster_options
+@_search_options
 @click.option("--json", "as_json", is_flag=True, help="Print the verdict as one JSON object.")
 def certify(
     out: Path,
@@ -81,44 +88,55 @@ def certify(
     memory: str | None,
     workers: int | None,
     scheduler: str | None,
+    time_limit: str | None,
     as_json: bool,
     **request: Any,
 ) -> None:
-    """Prove how few comparators sort N inputs, and check the proof.
+    """Prove how few comparators sort N inputs or select from them, and check the proof.
 
     The same command goes on after an interruption, and skips what is finished.
     """
-    goal = _goal(**request)
-    for note in goal.notes:
-        click.echo(note, err=as_json)
-    with _running(threads, memory, workers, scheduler) as run:
-        from sortcert.commands.certificates import report
-        from sortcert.proving.pipeline import certify_goal
+    with _refutation_as_json(as_json):
+        goal = _goal(**request)
+        for note in goal.notes:
+            click.echo(note, err=as_json)
+        with _running(threads, memory, workers, scheduler, time_limit) as run:
+            from sortcert.proving.pipeline import certify_goal
 
-        result = certify_goal(goal, out, run)
+            result = certify_goal(goal, out, run)
     with redirect_stdout(sys.stderr if as_json else sys.stdout):
-        if result.verdict.verified:
+        if result:
             _describe(result, goal)
-    report(result.verdict, as_json)
+    show_verdict(result.verdict, as_json)
+    if result.verdict.lower is not None:
+        _insist(goal, result.verdict.lower)
+    raise click.exceptions.Exit(result.verdict.exit_code)
 
 
 @click.command(cls=_GoalCommand)
 @_goal_options
 @click.option("-o", "--output", type=_PATH, metavar="FILE", required=True, help="The bounds file, new or to resume.")
 @_resource_options
-@_cluster_options
+@_search_options
 def search(
-    output: Path, threads: int | None, memory: str | None, workers: int | None, scheduler: str | None, **request: Any
+    output: Path,
+    threads: int | None,
+    memory: str | None,
+    workers: int | None,
+    scheduler: str | None,
+    time_limit: str | None,
+    **request: Any,
 ) -> None:
     """Run the search alone, and write a bounds file."""
     goal = _goal(**request)
     for note in goal.notes:
         click.echo(note)
-    with _running(threads, memory, workers, scheduler) as run:
+    with _running(threads, memory, workers, scheduler, time_limit) as run:
         from sortcert.proving import stages
 
         lower = stages.prove(output, goal, stages.find_network(goal, run), run)
     click.echo(f"{output} records {goal.needs(lower)}, not yet checked")
+    _insist(goal, lower)
 
 
 @click.command()
@@ -158,23 +176,45 @@ def _goal(
     prefix: Path | None,
     runs: tuple[int, ...] | None,
     first_channel: int | None,
+    select: str | None,
     network: Path | None = None,
 ) -> Goal:
-    channels = make_goal(channels, at_least, runs=runs).subject.channels
+    channels = make_goal(channels, at_least, runs=runs, select=select).subject.channels
     start, given = (None if path is None else read_network(path, channels, first_channel) for path in (prefix, network))
-    return make_goal(channels, at_least, start, runs, given)
+    return make_goal(channels, at_least, start, runs, given, select)
+
+
+def _insist(goal: Goal, lower: int) -> None:
+    """A script that asks for a bound must not take a lower one for success."""
+    if goal.at_least is not None and lower < goal.at_least:
+        raise LimitExceeded(f"the time limit came before {goal.needs(goal.at_least)}. The same command goes on.")
+
+
+@contextmanager
+def _refutation_as_json(wanted: bool) -> Iterator[None]:
+    try:
+        yield
+    except Refuted as refutation:
+        if wanted:
+            show_verdict(Verdict(False, f"REJECTED {refutation}", reason=str(refutation)), as_json=True)
+        raise
 
 
 @contextmanager
 def _running(
-    threads: int | None, memory: str | None, workers: int | None = None, scheduler: str | None = None
+    threads: int | None,
+    memory: str | None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    time_limit: str | None = None,
 ) -> Iterator["Run"]:
     cluster = cluster_of(workers, scheduler, threads)
     threads, size = resources(threads, memory)
+    deadline = Deadline(None if time_limit is None else parse_time(time_limit))
     with Display() as display:
         from sortcert.proving.stages import Run
 
-        yield Run(threads, size, display, display.say, cluster)
+        yield Run(threads, size, display, display.say, cluster, deadline)
 
 
 def _describe(result: "Certification", goal: Goal) -> None:
@@ -183,7 +223,8 @@ def _describe(result: "Certification", goal: Goal) -> None:
         added = sorter.comparators[sorter.prefix_size :]
         click.echo(f"\n{'completion' if goal.subject.prefix else 'network'}: {colons(added) or 'no comparators'}")
         listing, picture = (result.certificate.with_suffix(suffix) for suffix in (".json", ".svg"))
-        click.echo(f"sorter: size {sorter.size}, depth {sorter.depth}, in {listing} and {picture}")
+        kind = "selector" if goal.subject.select else "sorter"
+        click.echo(f"{kind}: size {sorter.size}, depth {sorter.depth}, in {listing} and {picture}")
     click.echo(f"certificate: {result.certificate}")
     if goal.given is None:
         return

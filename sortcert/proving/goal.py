@@ -9,9 +9,10 @@ from sortcert.certificates.statement import Statement
 from sortcert.formats.errors import Refuted, UsageError
 from sortcert.formats.files import StrPath
 from sortcert.formats.limits import MAX_WIDTH
-from sortcert.formats.subject import Comparators, Subject, colons
+from sortcert.formats.subject import Comparators, Selection, SelectionLike, Subject, colons, make_selection, ranks
 from sortcert.networks.constructions import run_sorters
 from sortcert.networks.network import Network, valid_runs, whole_number
+from sortcert.networks.ranks import name_ranks
 from sortcert.networks.rewriting import untangle, without_prefix
 
 NetworkLike = Network | StrPath | Iterable[Sequence[int]]
@@ -27,30 +28,33 @@ class Goal:
     subject: Subject  # its prefix is in standard form, and starts with sorters for the runs
     runs: tuple[int, ...] = ()  # only if they make up the whole prefix
     at_least: int | None = None  # None asks for the exact size
-    given: Comparators | None = None  # the user's completion of the prefix, which is known to sort
+    given: Comparators | None = None  # the user's completion of the prefix, which is known to do the job
     notes: tuple[str, ...] = ()  # how the request was read, where the user may not expect it
 
     @property
     def is_exact(self) -> bool:
         """Whether the search goes on until its bound is the true size."""
-        return self.at_least is None and (bool(self.subject.prefix) or self.subject.channels <= LARGEST_EXACT)
+        return self.at_least is None and (not self.subject.is_plain or self.subject.channels <= LARGEST_EXACT)
 
     @property
     def stem(self) -> str:
         """The name of the goal's files, without a suffix."""
-        if not self.subject.prefix:
-            return f"s{self.subject.channels}"
+        channels, prefix, select = self.subject
+        name = f"s{channels}-select-{ranks(select)}" if select else f"s{channels}"
+        if not prefix:
+            return name
         if self.runs:
-            return f"s{self.subject.channels}-runs-{'-'.join(map(str, self.runs))}"
-        digest = hashlib.sha256(bytes(channel for pair in self.subject.prefix for channel in pair))
-        return f"s{self.subject.channels}-after-{digest.hexdigest()[:8]}"
+            return f"{name}-runs-{'-'.join(map(str, self.runs))}"
+        digest = hashlib.sha256(bytes(channel for pair in prefix for channel in pair))
+        return f"{name}-after-{digest.hexdigest()[:8]}"
 
     def needs(self, lower: int) -> Statement:
         """The statement that the goal takes at least `lower` comparators."""
         return Statement(self.subject, lower, None)
 
-    def sorter(self, completion: Comparators) -> Network:
-        return Network(self.subject.channels, self.subject.prefix + completion, prefix_size=len(self.subject.prefix))
+    def network(self, completion: Comparators) -> Network:
+        channels, prefix, select = self.subject
+        return Network(channels, prefix + completion, prefix_size=len(prefix), select=select or None)
 
 
 def make_goal(
@@ -59,6 +63,7 @@ def make_goal(
     prefix: NetworkLike | None = None,
     runs: Sequence[int] | None = None,
     network: NetworkLike | None = None,
+    select: SelectionLike | None = None,
 ) -> Goal:
     """Check a request. The prefix comes after the runs, and the number of channels may be left to them."""
     if channels is None and runs is None:
@@ -68,6 +73,7 @@ def make_goal(
         channels = sum(runs)
     channels = whole_number("the number of channels", channels, 1, MAX_WIDTH)
     runs = () if runs is None else valid_runs(runs, channels)
+    selection = make_selection(select, channels)
     if at_least is not None:
         at_least = whole_number("the bound to prove", at_least, 0)
 
@@ -84,11 +90,11 @@ def make_goal(
     given = None
     if network is not None:
         offered = _comparators(network, "the network", channels, notes)
-        written = _whole_sorter(offered, channels, sorters, start, standard)
+        written = _whole_network(offered, channels, selection, sorters, start, standard)
         given = untangle(written)[len(standard) :]
         if given != written[len(standard) :]:
             notes.append("the network was untangled into standard form, which keeps its size")
-    return Goal(Subject(channels, standard), () if start else runs, at_least, given, tuple(notes))
+    return Goal(Subject(channels, standard, selection), () if start else runs, at_least, given, tuple(notes))
 
 
 def _comparators(source: NetworkLike, role: str, channels: int, notes: list[str]) -> Comparators:
@@ -102,16 +108,22 @@ def _comparators(source: NetworkLike, role: str, channels: int, notes: list[str]
     return source.comparators
 
 
-def _whole_sorter(
-    offered: Comparators, channels: int, sorters: Comparators, start: Comparators, standard: Comparators
+def _whole_network(
+    offered: Comparators,
+    channels: int,
+    select: Selection,
+    sorters: Comparators,
+    start: Comparators,
+    standard: Comparators,
 ) -> Comparators:
     """The prefix and then the user's completion. Their network may or may not repeat the prefix, in either form."""
     prefix = sorters + start
     for before, repeated in (prefix, prefix), (standard, standard), (prefix, start), (prefix, ()), (standard, ()):
         rest = without_prefix(offered, repeated)
-        if rest is not None and Network(channels, before + rest).check().sorts:
+        if rest is not None and Network(channels, before + rest).check(select=select or None):
             return before + rest
-    counterexample = Network(channels, prefix + offered).check().counterexample
+    counterexample = Network(channels, prefix + offered).check(select=select or None).counterexample
     assert counterexample is not None
     failing = " ".join(map(str, Network(channels, sorters).apply(counterexample)))
-    raise Refuted(f"the network does not sort{' after the prefix' if start else ''}: it fails on the input {failing}.")
+    job = f"place {name_ranks(select)}" if select else "sort"
+    raise Refuted(f"the network does not {job}{' after the prefix' if start else ''}: it fails on the input {failing}.")

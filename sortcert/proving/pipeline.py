@@ -9,17 +9,20 @@ from sortcert.certificates.verification import Verdict, verify
 from sortcert.checker_hs.build import checker_path
 from sortcert.cluster.connection import cluster_of
 from sortcert.formats.certificate import open_certificate, write_certificate
-from sortcert.formats.errors import DamagedFile, SortcertError
+from sortcert.formats.errors import DamagedFile
 from sortcert.formats.files import StrPath
 from sortcert.formats.steps import Claim
-from sortcert.formats.subject import Comparators
+from sortcert.formats.subject import Comparators, SelectionLike
+from sortcert.host.deadline import Deadline
 from sortcert.host.meter import Stage
 from sortcert.host.progress import ReportProgress
 from sortcert.host.resources import resources
+from sortcert.host.units import parse_time
 from sortcert.networks.finder import Finder
 from sortcert.networks.network import Network
 from sortcert.proving import stages
 from sortcert.proving.goal import Goal, NetworkLike, make_goal
+from sortcert.proving.keeping import Keeper
 from sortcert.proving.stages import Run
 from sortcert.proving.workspace import borrow_bounds, earlier_claim, occupied
 
@@ -34,15 +37,24 @@ class Certification:
     certificate: Path
 
     network: Network | None
-    """The sorter in the certificate, prefix included. None if only a lower bound was asked for."""
+    """The network in the certificate, prefix included. None if only a lower bound was asked for."""
 
     shorter: Network | None
-    """A sorter that beats the one that was given, if one was found."""
+    """A network that beats the one that was given, if one was found."""
 
     stages: tuple[Stage, ...]
 
     notes: tuple[str, ...]
     """How the request was read, where that may be a surprise."""
+
+    kept: tuple[Path, ...] = ()
+    """Copies of the earlier files that this run replaced by something that is no better."""
+
+    timed_out: bool = False
+    """Whether the time limit stopped the search. The same call goes on from there."""
+
+    def __bool__(self) -> bool:
+        return bool(self.verdict)
 
     @property
     def completion(self) -> Network | None:
@@ -68,90 +80,104 @@ def certify(
     at_least: int | None = None,
     prefix: NetworkLike | None = None,
     runs: Sequence[int] | None = None,
+    select: SelectionLike | None = None,
     network: NetworkLike | None = None,
+    time_limit: float | str | None = None,
     threads: int | None = None,
     memory: int | str | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
     progress: ReportProgress | None = None,
 ) -> Certification:
-    """Prove how few comparators sort `channels` inputs, and have the verified checker confirm it.
+    """Prove how few comparators sort or select from `channels` inputs, and have the verified checker confirm it.
 
     The arguments are those of `sortcert certify`. Work that an earlier call left in the folder `out` is not repeated,
     except for the check. Nothing is printed.
     """
-    goal = make_goal(channels, at_least, prefix, runs, network)
+    goal = make_goal(channels, at_least, prefix, runs, network, select)
     run = Run(
         *resources(threads, memory),
         progress or (lambda *_: None),
         lambda _: None,
         cluster_of(workers, scheduler, threads),
+        Deadline(None if time_limit is None else parse_time(time_limit)),
     )
     return certify_goal(goal, Path(out), run)
 
 
 def certify_goal(goal: Goal, folder: Path, run: Run) -> Certification:
-    certificate = folder / f"{goal.stem}.cert"
-    finder = stages.find_network(goal, run)
+    job = _Job(goal, folder / f"{goal.stem}.cert", stages.find_network(goal, run), run)
     with occupied(folder):
         # A missing GHC must show now, and not after hours of search.
         checker_path(lambda: run.progress("compiling the checker", 0, None))
-        if (earlier := earlier_claim(certificate, goal)) is not None:
+        if (earlier := earlier_claim(job.certificate, goal)) is not None:
             with suppress(DamagedFile):
-                result = _finish(certificate, earlier, goal, finder, run)
-                if result.verdict.verified:
+                if result := job.finish(earlier):
                     return result
-            run.say(f"{certificate} does not pass the check, so it is made again")
-        return _finish(certificate, None, goal, finder, run)
+            run.say(f"{job.certificate} does not pass the check, so it is made again")
+        return job.finish(None)
 
 
-def _finish(certificate: Path, earlier: Claim | None, goal: Goal, finder: Finder, run: Run) -> Certification:
-    """Run the stages that the certificate of an earlier run does not make needless."""
-    bounds = certificate.with_suffix(".bounds")
-    if earlier is not None and earlier.network is not None:
-        finder.offer(earlier.network)
-    if earlier is not None and stages.settles(earlier.lower, goal, finder):
-        run.say(f"search: already finished in {certificate}")
-        lower = earlier.lower
-    else:
-        if (source := borrow_bounds(bounds, goal)) is not None:
-            run.say(f"search: starting from the bounds in {source}")
-        lower = stages.prove(bounds, goal, finder, run)
+class _Job:
+    """The four stages for one goal. Each does only what the claim of an earlier certificate leaves to do."""
 
-    completion, shorter = goal.given, None
-    if goal.given is None:
-        if goal.at_least is None:
-            completion = stages.shortest_completion(lower, goal, finder, run)
-        elif earlier is not None:
-            completion = earlier.network
-    elif len(goal.given) > lower:
-        best = stages.shortest_completion(lower, goal, finder, run)
-        shorter = goal.sorter(best) if len(best) < len(goal.given) else None
+    def __init__(self, goal: Goal, certificate: Path, finder: Finder, run: Run) -> None:
+        self.goal, self.finder, self.run = goal, finder, run
+        self.certificate, self.bounds = certificate, certificate.with_suffix(".bounds")
+        self.keeper = Keeper(run.say)
 
-    if earlier is None or earlier.lower < lower:
-        stages.generate(bounds, certificate, goal, completion, True, run)
-    elif earlier.network != completion:
-        _replace_network(certificate, completion, run)
-    else:
-        run.say(f"certgen: already finished in {certificate}")
+    def finish(self, earlier: Claim | None) -> Certification:
+        lower = self._search(earlier)
+        completion, shorter = self._find_network(lower, earlier)
+        network = self._write_files(lower, completion, earlier)
+        verdict = self._check()
+        costs, kept, timed_out = tuple(self.run.stages), tuple(self.keeper.kept), self.run.deadline.cut_short
+        return Certification(verdict, self.certificate, network, shorter, costs, self.goal.notes, kept, timed_out)
 
-    sorter = None if completion is None else goal.sorter(completion)
-    if sorter is not None:
-        _save_beside(certificate, sorter)
-    with run.stage("check"):
-        verdict = verify(certificate, threads=run.threads, progress=run.progress)
-    return Certification(verdict, certificate, sorter, shorter, tuple(run.stages), goal.notes)
+    def _search(self, earlier: Claim | None) -> int:
+        """The lower bound."""
+        if earlier is not None:
+            if earlier.network is not None:
+                self.finder.offer(earlier.network)
+            if stages.settles(earlier.lower, self.goal, self.finder):
+                self.run.say(f"search: already finished in {self.certificate}")
+                return earlier.lower
+        if (source := borrow_bounds(self.bounds, self.goal)) is not None:
+            self.run.say(f"search: starting from the bounds in {source}")
+        return stages.prove(self.bounds, self.goal, self.finder, self.run)
 
+    def _find_network(self, lower: int, earlier: Claim | None) -> tuple[Comparators | None, Network | None]:
+        """The completion for the certificate, and a network that beats it if it is the user's."""
+        goal = self.goal
+        if goal.given is None and goal.at_least is not None:
+            return (None if earlier is None else earlier.network), None
+        if goal.given is not None and len(goal.given) <= lower:
+            return goal.given, None
+        best = stages.shortest_completion(lower, goal, self.finder, self.run)
+        if goal.given is None:
+            return best, None
+        return goal.given, goal.network(best) if len(best) < len(goal.given) else None
 
-def _replace_network(certificate: Path, completion: Comparators | None, run: Run) -> None:
-    with run.stage("certgen"), open_certificate(certificate) as (claim, step_count, batches):
-        write_certificate(certificate, claim._replace(network=completion), step_count, batches)
+    def _write_files(self, lower: int, completion: Comparators | None, earlier: Claim | None) -> Network | None:
+        """The certificate, and beside it the network in it, which is returned."""
+        before = None if earlier is None else earlier.network
+        if before is not None and completion is not None and before != completion and len(before) <= len(completion):
+            self.keeper.keep(self.certificate)
 
+        if earlier is None or earlier.lower < lower:
+            stages.generate(self.bounds, self.certificate, self.goal, completion, True, self.run)
+        elif before != completion:
+            with self.run.stage("certgen"), open_certificate(self.certificate) as (claim, step_count, batches):
+                write_certificate(self.certificate, claim._replace(network=completion), step_count, batches)
+        else:
+            self.run.say(f"certgen: already finished in {self.certificate}")
 
-def _save_beside(certificate: Path, sorter: Network) -> None:
-    sorter.save(certificate.with_suffix(".svg"))
-    listing = certificate.with_suffix(".json")
-    with suppress(SortcertError):
-        if Network.read(listing) == sorter:
-            return  # it may be the user's own file, with their comments
-    sorter.save(listing)
+        if completion is None:
+            return None
+        network = self.goal.network(completion)
+        self.keeper.save_beside(self.certificate, network, None if before is None else self.goal.network(before))
+        return network
+
+    def _check(self) -> Verdict:
+        with self.run.stage("check"):
+            return verify(self.certificate, threads=self.run.threads, progress=self.run.progress)

@@ -2,7 +2,7 @@
 
 import gc
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import cache, partial
 from pathlib import Path
@@ -14,6 +14,7 @@ from sortcert.cluster.connection import Cluster, connect
 from sortcert.cluster.driver import Driver
 from sortcert.formats.errors import Refuted
 from sortcert.formats.subject import Comparators, Subject
+from sortcert.host.deadline import Deadline, TimeIsUp
 from sortcert.host.meter import Stage, measured
 from sortcert.host.progress import ReportProgress
 from sortcert.host.units import format_size
@@ -37,6 +38,7 @@ class Run:
     progress: ReportProgress
     say: Callable[[str], None]
     cluster: Cluster | None = None
+    deadline: Deadline = field(default_factory=Deadline)
     stages: list[Stage] = field(default_factory=list)
 
     @contextmanager
@@ -92,7 +94,7 @@ def prove(bounds: Path, goal: Goal, finder: Finder, run: Run) -> int:
         return lower
     widest = cache(lambda: Finder(Subject(search.goals.WIDEST_SEARCH)))
     with run.stage("search"), _cluster_prover(run) as new_prover:
-        return search.prove_bounds(
+        lower = search.prove_bounds(
             bounds,
             goal.subject,
             at_least=goal.at_least,
@@ -103,7 +105,11 @@ def prove(bounds: Path, goal: Goal, finder: Finder, run: Run) -> int:
             progress=run.forward,
             say=run.say,
             new_prover=new_prover,
+            deadline=run.deadline,
         )
+    if run.deadline.cut_short:
+        run.say(f"search: stopped by the time limit at {goal.needs(lower)}. The same command goes on from there")
+    return lower
 
 
 @contextmanager
@@ -125,11 +131,13 @@ def _cluster_prover(run: Run) -> Iterator[Callable[[Sink], Answerer] | None]:
 
 
 def shortest_completion(lower: int, goal: Goal, finder: Finder, run: Run) -> Comparators:
-    """The best completion that can be had. For an exact goal it has `lower` comparators."""
+    """The best completion that can be had. For an exact goal that was not cut short, it has `lower` comparators."""
     if len(finder.best) > lower:
-        with run.stage("network"):
-            if finder.reach(lower) > lower and goal.is_exact:
-                found = search.find_completion(goal.subject, lower, threads=run.threads, memory=run.memory)
+        with run.stage("network"), suppress(TimeIsUp):
+            if finder.reach(lower) > lower and goal.is_exact and not run.deadline.cut_short:
+                found = search.find_completion(
+                    goal.subject, lower, threads=run.threads, memory=run.memory, interrupt=run.deadline.check
+                )
                 finder.offer(untangle(tuple(found)))
     return in_layers(finder.best)
 

@@ -57,7 +57,7 @@ def borrow_bounds(bounds: Path, goal: Goal) -> Path | None:
 
     A file of the goal's own is replaced only while it has proved no goal and holds less than the copy would.
     """
-    if goal.subject.prefix or (bounds.exists() and read_goals(bounds)):
+    if not goal.subject.is_plain or (bounds.exists() and read_goals(bounds)):
         return None
     finished = []
     for channels in range(SMALLEST_REUSED, goal.subject.channels):

@@ -13,7 +13,7 @@ from sortcert.certgen.emitter import batches, in_order, redirect
 from sortcert.certgen.ledger import Ledger
 from sortcert.certgen.pruner import prune, survivor
 from sortcert.formats.bounds import BoundsReader, read_goals
-from sortcert.formats.certificate import write_certificate
+from sortcert.formats.certificate import Certificate, write_certificate
 from sortcert.formats.errors import DamagedFile, LimitExceeded, UsageError
 from sortcert.formats.files import StrPath
 from sortcert.formats.steps import Claim, Rule, Steps, Witness, pack_permutation, unpack_permutation
@@ -40,12 +40,21 @@ def generate(
     threads: int,
     memory: int,
     progress: Callable[[Progress], None] | None = None,
+    finish: Callable[[Certificate], Certificate] | None = None,
 ) -> int:
-    """Write the minimal certificate for a goal's best bound, or for the file's last goal. Return its step count."""
+    """Write the minimal certificate for a goal's best bound, or for the file's last goal. Return its step count.
+
+    `finish` may add to it on its way to the file.
+    """
+
+    def write(certificate: Certificate) -> int:
+        certificate = finish(certificate) if finish else certificate
+        write_certificate(cert_path, *certificate)
+        return certificate.step_count
+
     claim = _best_goal(bounds_path, subject)._replace(network=network)
     if claim.root is None:
-        write_certificate(cert_path, claim, 0, [])
-        return 0
+        return write(Certificate(claim, 0, iter(())))
 
     def report(stage: str, total: int, done: int) -> None:
         if progress is not None:
@@ -63,8 +72,7 @@ def generate(
         order = in_order(ledger, step)
         root = Witness(len(order) - 1, bool(negate), unpack_permutation(permutation, claim.subject.channels))
         counted = _counted(batches(ledger, order), partial(report, "writing", len(order)))
-        write_certificate(cert_path, claim._replace(root=root), len(order), counted)
-        return len(order)
+        return write(Certificate(claim._replace(root=root), len(order), counted))
     except MemoryError as error:
         raise LimitExceeded(f"certgen {cause_of(error)}. {bounds_path} is whole: go on with more memory.") from None
     finally:

@@ -14,8 +14,6 @@ from sortcert.host.budget import cause_of
 from sortcert.host.deadline import Deadline, TimeIsUp
 from sortcert.search.prover import Answer, Prover, Question, Sink, question_about
 
-WIDEST_SEARCH = 11  # with no prefix, wider bounds are lifted from this one: no machine could tighten them further
-
 
 class Progress(NamedTuple):
     stage: str
@@ -41,7 +39,6 @@ def prove_bounds(
     *,
     at_least: int | None,
     upper: Callable[[int], int],
-    upper_of_widest: Callable[[int], int] = lambda bound: bound + 1,
     threads: int,
     memory: int,
     progress: Callable[[Progress], None] | None = None,
@@ -52,9 +49,8 @@ def prove_bounds(
     """Extend the bounds file with a lower bound for completing the prefix, and return that bound.
 
     It is `at_least` if that is given. Otherwise it rises until the next bound is false, or until it meets
-    `upper(bound)`, the size of the best completion that the caller knows. A bound for a sorter on more than
-    WIDEST_SEARCH channels is lifted from that many, for which `upper_of_widest` does the same. At the deadline, it is
-    the bound reached by then. `new_prover` replaces the threads of this machine.
+    `upper(bound)`, the size of the best completion that the caller knows. At the deadline, it is the bound reached by
+    then. `new_prover` replaces the threads of this machine.
     """
     report, deadline = progress or (lambda _: None), deadline or Deadline()
     with Journal(path) as journal:
@@ -64,9 +60,6 @@ def prove_bounds(
         try:
             if at_least is not None:
                 return _reach(search, subject, at_least, deadline)
-            if subject.channels > WIDEST_SEARCH and subject.is_plain:
-                widest = _tighten(search, Subject(WIDEST_SEARCH), upper_of_widest, deadline)
-                return _lift(search, subject.channels, widest)
             return _tighten(search, subject, upper, deadline)
         except MemoryError as error:
             raise LimitExceeded(
@@ -92,15 +85,6 @@ def _tighten(search: "_Search", subject: Subject, upper: Callable[[int], int], d
     with suppress(TimeIsUp):
         while upper(bound) > bound and search.reaches(subject, bound + 1, deadline.check):
             bound += 1
-    return bound
-
-
-def _lift(search: "_Search", channels: int, bound: int) -> int:
-    """From the bound for WIDEST_SEARCH channels, each further channel adds ceil(log2(width)) in one Huffman step."""
-    for width in range(WIDEST_SEARCH + 1, channels + 1):
-        bound += (width - 1).bit_length()
-        if not search.reaches(Subject(width), bound):
-            raise AssertionError(f"the Huffman bound {bound} for {width} channels was refuted")
     return bound
 
 

@@ -94,21 +94,6 @@ def test_an_interval_can_leave_optimality_open(tmp_path):
     assert result.optimal is None
 
 
-def test_past_the_searchs_reach_the_verdict_is_an_interval(cli, tmp_path, monkeypatch):
-    """As for 12 to 16 channels, with 7 channels in the place of 11."""
-    monkeypatch.setattr("sortcert.search.goals.WIDEST_SEARCH", 7)
-    monkeypatch.setattr("sortcert.proving.workspace.SMALLEST_REUSED", 7)
-    monkeypatch.setattr("sortcert.proving.goal.LARGEST_EXACT", 8)
-    assert last_line(cli("certify", 8, "--out", tmp_path)) == "VERIFIED s(8) = 19"
-    outcome = cli("certify", 9, "--out", tmp_path)
-    assert last_line(outcome) == "VERIFIED 23 <= s(9) <= 25"
-    assert "s8.bounds" in outcome.stderr
-    outcome = cli("certify", 9, "--out", tmp_path, "--network", tmp_path / "s9.json")
-    assert last_line(outcome) == "VERIFIED 23 <= s(9) <= 25"
-    assert "leave open whether" in outcome.stdout
-    assert "certgen: already finished" in outcome.stderr
-
-
 def test_json_is_one_object(cli, tmp_path):
     outcome = cli("certify", 7, "--at-least", 15, "--json", "--out", tmp_path)
     verdict = json.loads(outcome.stdout)

@@ -13,7 +13,7 @@ from sortcert.formats.errors import DamagedFile, UsageError
 from sortcert.formats.layouts import BLOCK_STEPS
 from sortcert.formats.steps import NO_STEP, Rule, Steps
 from sortcert.lifting import planner as planning
-from sortcert.lifting.extension import open_source
+from sortcert.lifting.extension import Source
 from sortcert.lifting.planner import Lift, Planner, Route
 from sortcert.lifting.tail import Tail
 
@@ -30,9 +30,9 @@ def may_need(channels, bound):
 
 
 def extended(planner, source, channels, target):
-    with open_source(source) as opened:
-        route = planner.best(opened.bounds, channels)
-        opened.extend(Tail(route, planner.proofs, route.bound, None), target)
+    opened = Source(source)
+    route = planner.best(opened.bounds, channels)
+    opened.extend(Tail(route, planner.proofs, route.bound, None), target)
     return target
 
 
@@ -84,10 +84,9 @@ def test_both_formats_extend_to_the_same_bytes(planner, tmp_path, filler):
     native = written(tmp_path / "native", native_bytes(published_claim(steps), steps))
     published = written(tmp_path / "published", published_bytes(steps))
     verdicts = []
-    for source in native, published:
-        with open_source(source) as opened:
-            route = planner.best({4: opened.bounds[4]}, 6)
-            opened.extend(Tail(route, planner.proofs, route.bound, None), tmp_path / "out")
+    for source, threads in (Source(native), 1), (Source(published), 2):
+        route = planner.best({4: source.bounds[4]}, 6)
+        source.extend(Tail(route, planner.proofs, route.bound, None), tmp_path / "out", threads)
         verdicts.append(verify(tmp_path / "out"))
     assert verdicts[0] == verdicts[1] and (verdicts[0].line, verdicts[0].steps) == ("VERIFIED s(6) >= 11", filler + 6)
 

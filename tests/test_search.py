@@ -102,17 +102,6 @@ def test_any_number_of_threads_generates_the_same_bytes(nine, hints, cli):
     assert cli("verify", nine.with_suffix(".cert")).stdout.endswith("VERIFIED s(9) >= 25\n")
 
 
-def test_wide_bounds_are_lifted_by_one_step_each(nine, tmp_path, monkeypatch, cli):
-    """Lifted from 9 channels, where the product lifts from 11: 25 + 7 * 4."""
-    monkeypatch.setattr(search.goals, "WIDEST_SEARCH", 9)
-    path = tmp_path / "s.bounds"
-    path.write_bytes(nine.read_bytes())
-    options = {"at_least": None, "upper": lambda _: 255, "threads": 1, "memory": MEMORY}
-    assert search.prove_bounds(path, Subject(16), upper_of_widest=lambda _: 25, **options) == 53
-    assert read_goals(path)[-1].root.step == read_goals(nine)[-1].root.step + 7
-    assert cli("verify", generate(path)).stdout.endswith("VERIFIED s(16) >= 53\n")
-
-
 def test_a_false_bound_is_refuted_and_not_recorded(tmp_path):
     with pytest.raises(Refuted):
         prove(tmp_path / "s.bounds", 6, 13)

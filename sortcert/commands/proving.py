@@ -78,6 +78,7 @@ def _search_options(command: Command) -> Command:
 @click.command(cls=_GoalCommand)
 @_goal_options
 @click.option("--network", type=_PATH, metavar="FILE", help="Take this network as the upper bound.")
+@click.option("--from", "source", type=_PATH, metavar="FILE", help="Build on this certificate, in place of a search.")
 @click.option("--out", type=_PATH, metavar="DIR", default="out", show_default=True, help="The folder for the files.")
 @_resource_options
 @_search_options
@@ -132,9 +133,10 @@ def search(
     for note in goal.notes:
         click.echo(note)
     with _running(threads, memory, workers, scheduler, time_limit) as run:
-        from sortcert.proving import stages
+        from sortcert.proving import lifted, stages
 
-        lower = stages.prove(output, goal, stages.find_network(goal, run), run)
+        finder = stages.find_network(goal, run)
+        lower = lifted.prove(output, goal, run) if goal.is_lifted else stages.prove(output, goal, finder, run)
     click.echo(f"{output} records {goal.needs(lower)}, not yet checked")
     _insist(goal, lower)
 
@@ -156,10 +158,10 @@ def certgen(bounds: Path, output: Path, no_hints: bool, threads: int | None, mem
     goal = Goal(claims[-1].subject)
     lower = max(claim.lower for claim in claims if claim.subject == goal.subject)
     with _running(threads, memory) as run:
-        from sortcert.proving import stages
+        from sortcert.proving import lifted, stages
 
         network = stages.meeting_completion(lower, goal, run)
-        steps = stages.generate(bounds, output, goal, network, not no_hints, run)
+        steps = (lifted if goal.is_lifted else stages).generate(bounds, output, goal, network, not no_hints, run)
     click.echo(f"{output} has {steps:,} steps for {goal.needs(lower)}, not yet checked")
 
 
@@ -178,10 +180,11 @@ def _goal(
     first_channel: int | None,
     select: str | None,
     network: Path | None = None,
+    source: Path | None = None,
 ) -> Goal:
     channels = make_goal(channels, at_least, runs=runs, select=select).subject.channels
     start, given = (None if path is None else read_network(path, channels, first_channel) for path in (prefix, network))
-    return make_goal(channels, at_least, start, runs, given, select)
+    return make_goal(channels, at_least, start, runs, given, select, source)
 
 
 def _insist(goal: Goal, lower: int) -> None:

@@ -8,7 +8,7 @@ import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from itertools import chain, islice
 from typing import NamedTuple
 
@@ -45,14 +45,17 @@ class Footing(NamedTuple):
 class Source:
     """A certificate for a sorter, in either format, and what it says of each number of channels."""
 
-    def __init__(self, content: Content, report: Report) -> None:
-        self.name = content.name
+    def __init__(self, path: StrPath, report: Report = lambda *_: None) -> None:
+        if os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
+            raise UsageError(f"{path} is no regular file, and a certificate to build on is read twice. Save it first.")
+        self.name = os.fspath(path)
         self.footings = {1: Footing(0, None, 1), 2: Footing(1, None, 1)}
-        self._published = PublishedFile(content) if recognise_certificate(content) is Kind.PUBLISHED else None
         self._version = 1
-        if self._published is None:
-            self._survey_native(content, report)
-            return
+        with open_content(path) as content:
+            self._published = PublishedFile(content) if recognise_certificate(content) is Kind.PUBLISHED else None
+            if self._published is None:
+                self._survey_native(content, report)
+                return
         for first in range(0, self._published.step_count, BLOCK_STEPS):
             self._note(first, *self._published.widths_and_bounds(first, first + BLOCK_STEPS), BLOCK_STEPS)
             report(first, self._published.step_count)
@@ -121,14 +124,6 @@ class Source:
                 if len(waiting) > threads:
                     yield waiting.popleft().result()
             yield from (block.result() for block in waiting)
-
-
-@contextmanager
-def open_source(path: StrPath, report: Report = lambda *_: None) -> Iterator[Source]:
-    if os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
-        raise UsageError(f"{path} is not a regular file, and a certificate to build on is read twice. Save it first.")
-    with open_content(path) as content:
-        yield Source(content, report)
 
 
 def _counted(pieces: Iterator[bytes], total: int, report: Report) -> Iterator[bytes]:

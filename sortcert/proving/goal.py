@@ -4,6 +4,7 @@ import hashlib
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from sortcert.certificates.statement import Statement
 from sortcert.formats.errors import Refuted, UsageError
@@ -18,7 +19,8 @@ from sortcert.networks.rewriting import untangle, without_prefix
 NetworkLike = Network | StrPath | Iterable[Sequence[int]]
 """A network, the path of a file that holds one, or its comparators."""
 
-LARGEST_EXACT = 12  # with no prefix, wider sorters are out of the search's reach, and their bounds are only lifted
+WIDEST_SEARCH = 11  # the bounds for wider sorters are lifted from this one: no machine could search for better ones
+LARGEST_EXACT = 12  # past this, a lifted bound falls short of the best network
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,22 @@ class Goal:
     at_least: int | None = None  # None asks for the exact size
     given: Comparators | None = None  # the user's completion of the prefix, which is known to do the job
     notes: tuple[str, ...] = ()  # how the request was read, where the user may not expect it
+    source: Path | None = None  # a certificate to lift the lower bound from, in place of a search
 
     @property
     def is_exact(self) -> bool:
         """Whether the search goes on until its bound is the true size."""
-        return self.at_least is None and (not self.subject.is_plain or self.subject.channels <= LARGEST_EXACT)
+        within_reach = not self.subject.is_plain or self.subject.channels <= LARGEST_EXACT
+        return self.at_least is None and self.source is None and within_reach
+
+    @property
+    def is_lifted(self) -> bool:
+        """Whether a search for it is one on fewer channels."""
+        return self.subject.is_plain and self.subject.channels > WIDEST_SEARCH
+
+    @property
+    def widest_searched(self) -> "Goal":
+        return Goal(Subject(min(self.subject.channels, WIDEST_SEARCH)))
 
     @property
     def stem(self) -> str:
@@ -64,6 +77,7 @@ def make_goal(
     runs: Sequence[int] | None = None,
     network: NetworkLike | None = None,
     select: SelectionLike | None = None,
+    source: StrPath | None = None,
 ) -> Goal:
     """Check a request. The prefix comes after the runs, and the number of channels may be left to them."""
     if channels is None and runs is None:
@@ -76,6 +90,10 @@ def make_goal(
     selection = make_selection(select, channels)
     if at_least is not None:
         at_least = whole_number("the bound to prove", at_least, 0)
+    if source is not None and (prefix is not None or runs or selection):
+        raise UsageError("only a whole sorter can build on a certificate. Leave out the prefix, runs or selection.")
+    if not isinstance(source, str | os.PathLike | None):
+        raise UsageError(f"the certificate to build on must be given by its path, not as {type(source).__name__}.")
 
     notes: list[str] = []
     start = () if prefix is None else _comparators(prefix, "the prefix", channels, notes)
@@ -94,7 +112,8 @@ def make_goal(
         given = untangle(written)[len(standard) :]
         if given != written[len(standard) :]:
             notes.append("the network was untangled into standard form, which keeps its size")
-    return Goal(Subject(channels, standard, selection), () if start else runs, at_least, given, tuple(notes))
+    subject, source = Subject(channels, standard, selection), None if source is None else Path(source)
+    return Goal(subject, () if start else runs, at_least, given, tuple(notes), source)
 
 
 def _comparators(source: NetworkLike, role: str, channels: int, notes: list[str]) -> Comparators:

@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from sortcert.certificates.verification import Verdict, verify
 from sortcert.checker_hs.build import checker_path
 from sortcert.cluster.connection import cluster_of
 from sortcert.formats.certificate import open_certificate, write_certificate
-from sortcert.formats.errors import DamagedFile
-from sortcert.formats.files import StrPath
+from sortcert.formats.errors import DamagedFile, Refuted, SortcertError, UsageError
+from sortcert.formats.files import StrPath, file_errors
 from sortcert.formats.steps import Claim
 from sortcert.formats.subject import Comparators, SelectionLike
 from sortcert.host.deadline import Deadline
@@ -18,13 +19,15 @@ from sortcert.host.meter import Stage
 from sortcert.host.progress import ReportProgress
 from sortcert.host.resources import resources
 from sortcert.host.units import parse_time
+from sortcert.lifting.extension import Source
+from sortcert.lifting.tail import Tail
 from sortcert.networks.finder import Finder
 from sortcert.networks.network import Network
-from sortcert.proving import stages
+from sortcert.proving import lifted, stages
 from sortcert.proving.goal import Goal, NetworkLike, make_goal
 from sortcert.proving.keeping import Keeper
 from sortcert.proving.stages import Run
-from sortcert.proving.workspace import borrow_bounds, earlier_claim, occupied
+from sortcert.proving.workspace import borrow_bounds, earlier_claim, is_worth_reusing, occupied, sorter_certificates
 
 
 @dataclass(frozen=True)
@@ -82,6 +85,7 @@ def certify(
     runs: Sequence[int] | None = None,
     select: SelectionLike | None = None,
     network: NetworkLike | None = None,
+    from_: StrPath | None = None,
     time_limit: float | str | None = None,
     threads: int | None = None,
     memory: int | str | None = None,
@@ -94,7 +98,7 @@ def certify(
     The arguments are those of `sortcert certify`. Work that an earlier call left in the folder `out` is not repeated,
     except for the check. Nothing is printed.
     """
-    goal = make_goal(channels, at_least, prefix, runs, network, select)
+    goal = make_goal(channels, at_least, prefix, runs, network, select, from_)
     run = Run(
         *resources(threads, memory),
         progress or (lambda *_: None),
@@ -106,7 +110,8 @@ def certify(
 
 
 def certify_goal(goal: Goal, folder: Path, run: Run) -> Certification:
-    job = _Job(goal, folder / f"{goal.stem}.cert", stages.find_network(goal, run), run)
+    kind = _LiftingJob if goal.is_lifted or goal.source is not None else _Job
+    job = kind(goal, folder / f"{goal.stem}.cert", stages.find_network(goal, run), run)
     with occupied(folder):
         # A missing GHC must show now, and not after hours of search.
         checker_path(lambda: run.progress("compiling the checker", 0, None))
@@ -142,9 +147,18 @@ class _Job:
             if stages.settles(earlier.lower, self.goal, self.finder):
                 self.run.say(f"search: already finished in {self.certificate}")
                 return earlier.lower
+        return self._prove(earlier)
+
+    def _prove(self, earlier: Claim | None) -> int:
+        self._borrow_bounds()
+        return stages.prove(self.bounds, self.goal, self.finder, self.run)
+
+    def _borrow_bounds(self) -> None:
         if (source := borrow_bounds(self.bounds, self.goal)) is not None:
             self.run.say(f"search: starting from the bounds in {source}")
-        return stages.prove(self.bounds, self.goal, self.finder, self.run)
+
+    def _generate(self, lower: int, completion: Comparators | None) -> None:
+        stages.generate(self.bounds, self.certificate, self.goal, completion, True, self.run)
 
     def _find_network(self, lower: int, earlier: Claim | None) -> tuple[Comparators | None, Network | None]:
         """The completion for the certificate, and a network that beats it if it is the user's."""
@@ -165,7 +179,7 @@ class _Job:
             self.keeper.keep(self.certificate)
 
         if earlier is None or earlier.lower < lower:
-            stages.generate(self.bounds, self.certificate, self.goal, completion, True, self.run)
+            self._generate(lower, completion)
         elif before != completion:
             with self.run.stage("certgen"), open_certificate(self.certificate) as (claim, step_count, batches):
                 write_certificate(self.certificate, claim._replace(network=completion), step_count, batches)
@@ -181,3 +195,88 @@ class _Job:
     def _check(self) -> Verdict:
         with self.run.stage("check"):
             return verify(self.certificate, threads=self.run.threads, progress=self.run.progress)
+
+
+class _FaultySource(Refuted):
+    """A certificate that was built on has turned out to be invalid."""
+
+
+class _LiftingJob(_Job):
+    """A job that extends a certificate if it has one that suffices, and otherwise searches on fewer channels."""
+
+    def __init__(self, goal: Goal, certificate: Path, finder: Finder, run: Run) -> None:
+        super().__init__(goal, certificate, finder, run)
+        self._source = None if goal.source is None else lifted.survey(goal.source, run)
+        self._faulty: set[Path] = set()
+        self._verdict: Verdict | None = None  # of a certificate that was checked before it took its place
+
+    def finish(self, earlier: Claim | None) -> Certification:
+        while True:
+            try:
+                return super().finish(earlier)
+            except _FaultySource as fault:
+                if self.goal.source is not None:
+                    raise Refuted(str(fault)) from None
+                self.run.say(str(fault))
+
+    def _prove(self, earlier: Claim | None) -> int:
+        goal, run = self.goal, self.run
+        if goal.source is not None:
+            self._source = self._source or lifted.survey(goal.source, run)
+        else:
+            base, finder = next(lifted.bases(goal, run))
+            self._source = self._source_in_folder(base, finder, earlier) if is_worth_reusing(base) else None
+            if self._source is None:
+                if is_worth_reusing(base):
+                    self._borrow_bounds()
+                return max(lifted.prove(self.bounds, goal, run), 0 if earlier is None else earlier.lower)
+        source = self._source
+        self._route, lower = lifted.plan(source.bounds, goal, run)
+        if goal.at_least is not None and lower < goal.at_least:
+            raise UsageError(
+                f"{source.name} leads only to {goal.needs(lower)}, not to {goal.at_least}. "
+                "Build on a stronger certificate, or on none."
+            )
+        if earlier is not None and earlier.lower >= lower:
+            run.say(f"search: already finished in {self.certificate}")
+            return earlier.lower
+        run.say(f"lift: building on {source.name}: {self._route}")
+        return lower
+
+    def _source_in_folder(self, base: Goal, finder: Finder, earlier: Claim | None) -> Source | None:
+        for path in sorter_certificates(self.certificate.parent, self.goal.subject.channels):
+            if path not in self._faulty and (path != self.certificate or earlier is not None):
+                with suppress(SortcertError):  # a neighbour that cannot be read is not this run's concern
+                    source = lifted.survey(path, self.run)
+                    if stages.settles(source.bounds.get(base.subject.channels, 0), base, finder):
+                        return source
+        return None
+
+    def _generate(self, lower: int, completion: Comparators | None) -> None:
+        """What is built on has not been checked, so the result replaces nothing until it has been."""
+        if self._source is None:
+            lifted.generate(self.bounds, self.certificate, self.goal, completion, True, self.run)
+            return
+        run, name, target = self.run, self._source.name, self.certificate.resolve()
+        draft = target.with_name(f".{target.name}.unchecked")
+        try:
+            with run.stage("certgen"):
+                tail = Tail(self._route, run.planner.proofs, lower, completion)
+                self._source.extend(tail, draft, run.threads, partial(run.progress, "extending"))
+            self._source = None  # it may hold a whole file in memory, which the checker needs now
+            with run.stage("check"):
+                verdict = verify(draft, threads=run.threads, progress=run.progress)
+            if not verdict:
+                raise DamagedFile(verdict.line.removeprefix("REJECTED "))
+            with file_errors("write", self.certificate):
+                draft.replace(target)
+            self._verdict = verdict
+        except DamagedFile as damage:
+            self._faulty.add(Path(name))
+            raise _FaultySource(f"{name} cannot be built on, since it does not pass the check: {damage}") from None
+        finally:
+            draft.unlink(missing_ok=True)
+
+    def _check(self) -> Verdict:
+        self._source = None
+        return self._verdict or super()._check()

@@ -4,7 +4,7 @@ import gc
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import cached_property, partial
 from pathlib import Path
 
 from numba.core import event
@@ -12,12 +12,14 @@ from numba.core import event
 from sortcert import certgen, search
 from sortcert.cluster.connection import Cluster, connect
 from sortcert.cluster.driver import Driver
+from sortcert.formats.certificate import Certificate
 from sortcert.formats.errors import Refuted
-from sortcert.formats.subject import Comparators, Subject
+from sortcert.formats.subject import Comparators
 from sortcert.host.deadline import Deadline, TimeIsUp
 from sortcert.host.meter import Stage, measured
 from sortcert.host.progress import ReportProgress
 from sortcert.host.units import format_size
+from sortcert.lifting.planner import Planner
 from sortcert.networks.constructions import run_merger
 from sortcert.networks.finder import Finder
 from sortcert.networks.rewriting import in_layers, untangle
@@ -40,6 +42,10 @@ class Run:
     cluster: Cluster | None = None
     deadline: Deadline = field(default_factory=Deadline)
     stages: list[Stage] = field(default_factory=list)
+
+    @cached_property
+    def planner(self) -> Planner:
+        return Planner(lambda profiles: self.progress("pruning two values", profiles, None), most_values=1)
 
     @contextmanager
     def stage(self, name: str, *, quiet: bool = False) -> Iterator[None]:
@@ -92,14 +98,12 @@ def prove(bounds: Path, goal: Goal, finder: Finder, run: Run) -> int:
     if lower is not None and settles(lower, goal, finder):
         run.say(f"search: already finished in {bounds}")
         return lower
-    widest = cache(lambda: Finder(Subject(search.goals.WIDEST_SEARCH)))
     with run.stage("search"), _cluster_prover(run) as new_prover:
         lower = search.prove_bounds(
             bounds,
             goal.subject,
             at_least=goal.at_least,
             upper=lambda size: _upper(goal, finder, size),
-            upper_of_widest=lambda size: widest().reach(size, quick=True),
             threads=run.threads,
             memory=run.memory,
             progress=run.forward,
@@ -149,7 +153,15 @@ def meeting_completion(lower: int, goal: Goal, run: Run) -> Comparators | None:
         return in_layers(finder.best) if finder.reach(lower) == lower or not goal.is_exact else None
 
 
-def generate(bounds: Path, certificate: Path, goal: Goal, network: Comparators | None, hints: bool, run: Run) -> int:
+def generate(
+    bounds: Path,
+    certificate: Path,
+    goal: Goal,
+    network: Comparators | None,
+    hints: bool,
+    run: Run,
+    finish: Callable[[Certificate], Certificate] | None = None,
+) -> int:
     """Write the certificate for the best bound that the file has for the goal, and return its number of steps."""
     with run.stage("certgen"):
         return certgen.generate(
@@ -161,6 +173,7 @@ def generate(bounds: Path, certificate: Path, goal: Goal, network: Comparators |
             threads=run.threads,
             memory=run.memory,
             progress=run.forward,
+            finish=finish,
         )
 
 

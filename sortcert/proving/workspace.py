@@ -12,6 +12,7 @@ from sortcert.formats.content import open_content
 from sortcert.formats.errors import DamagedFile, FileError, SortcertError, UsageError
 from sortcert.formats.files import atomic_write, file_errors, lock_file, open_to_read
 from sortcert.formats.layouts import CERTIFICATE_MAGIC
+from sortcert.formats.limits import MAX_WIDTH
 from sortcert.formats.steps import Claim
 from sortcert.formats.subject import Subject
 from sortcert.proving.goal import Goal
@@ -50,6 +51,16 @@ def earlier_claim(certificate: Path, goal: Goal) -> Claim | None:
                 return claim
         raise UsageError(f"{certificate} is no certificate of this goal, and is left as it is. Move it, or use --out.")
     return None
+
+
+def is_worth_reusing(goal: Goal) -> bool:
+    return goal.subject.channels >= SMALLEST_REUSED
+
+
+def sorter_certificates(folder: Path, channels: int) -> list[Path]:
+    """Those that a sorter might build on: first its own, then the nearest narrower, and last the wider ones."""
+    widths = [*range(channels, SMALLEST_REUSED - 1, -1), *range(channels + 1, MAX_WIDTH + 1)]
+    return [path for width in widths if (path := folder / f"{Goal(Subject(width)).stem}.cert").is_file()]
 
 
 def borrow_bounds(bounds: Path, goal: Goal) -> Path | None:

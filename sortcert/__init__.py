@@ -18,7 +18,7 @@ if TYPE_CHECKING:
         ToolError,
         UsageError,
     )
-    from sortcert.formats.notations_text import NotationError
+    from sortcert.formats.notations.text import NotationError
     from sortcert.host.meter import Stage
     from sortcert.networks.checking import Check
     from sortcert.networks.network import Network
@@ -49,7 +49,7 @@ __all__ = [
 
 _HOMES = {
     "formats.errors": "DamagedFile FileError LimitExceeded Refuted SortcertError ToolError UsageError",
-    "formats.notations_text": "NotationError",
+    "formats.notations.text": "NotationError",
     "host.meter": "Stage",
     "networks.checking": "Check",
     "networks.network": "Network",

@@ -44,7 +44,9 @@ def test_a_network_that_does_not_sort_is_refuted():
 
 def test_a_file_takes_the_goals_channels(tmp_path):
     (tmp_path / "prefix").write_text("[1:2]")
-    assert make_goal(5, prefix=tmp_path / "prefix") == make_goal(5, prefix=Network(2, [(0, 1)]))
+    goal = make_goal(5, prefix=tmp_path / "prefix")
+    assert goal.subject == make_goal(5, prefix=Network(2, [(0, 1)])).subject
+    assert "--first-channel" in goal.notes[0]
 
 
 @pytest.mark.parametrize(

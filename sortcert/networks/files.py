@@ -3,47 +3,99 @@
 import hashlib
 import os
 import sys
+from typing import NamedTuple
 
 from sortcert.formats.certificate import decode_certificate
 from sortcert.formats.content import Content, open_content
 from sortcert.formats.errors import LimitExceeded, UsageError
 from sortcert.formats.files import StrPath
 from sortcert.formats.layouts import BOUNDS_MAGIC, CERTIFICATE_MAGIC
-from sortcert.formats.notations import Parsed, parse
-from sortcert.formats.notations_text import decode
+from sortcert.formats.notations import Parsed
+from sortcert.formats.notations.document import Document
+from sortcert.formats.notations.meaning import Counting, counted_alike, interpret, stated_channels
+from sortcert.formats.notations.reading import read_document
+from sortcert.formats.notations.text import decode
 from sortcert.networks.origin import Origin
 
 MAX_TEXT_BYTES = 1 << 22  # ten times a good sorter for the most channels that can be read
+
+
+class _File(NamedTuple):
+    """A text that is not yet interpreted, or the network of a certificate."""
+
+    name: str
+    content: Document | Parsed
+    is_unicode: bool = True
+    origin: Origin | None = None
 
 
 def read_network(
     path: StrPath, channels: int | None, first_channel: int | None, *, traced: bool = False
 ) -> tuple[Parsed, Origin | None]:
     """With `traced`, a certificate is read to its end for its hash, which takes seconds for the largest."""
+    file = _read(path, traced)
+    return _meaning(file, channels, _countings([file], channels, first_channel)[0]), file.origin
+
+
+def read_together(
+    prefix: StrPath | None, network: StrPath | None, channels: int | None, first_channel: int | None
+) -> tuple[Parsed | None, Parsed | None]:
+    """A prefix and a network, counted alike. The prefix may be narrower, and the network may state the width."""
+    files = {role: _read(path, False) for role, path in enumerate((prefix, network)) if path is not None}
+    if channels is None and 1 in files:
+        whole = files[1].content
+        channels = whole.channels if isinstance(whole, Parsed) else stated_channels(whole)
+    countings = _countings(list(files.values()), channels, first_channel)
+    parsed = {
+        role: _meaning(file, channels, counting, or_fewer=role == 0)
+        for (role, file), counting in zip(files.items(), countings, strict=True)
+    }
+    return parsed.get(0), parsed.get(1)
+
+
+def _countings(files: list[_File], channels: int | None, first_channel: int | None) -> list[Counting]:
+    documents = [file.content for file in files if isinstance(file.content, Document)]
+    texts = iter(counted_alike(documents, channels, first_channel))
+    return [next(texts) if isinstance(file.content, Document) else Counting(0) for file in files]
+
+
+def _meaning(file: _File, channels: int | None, counting: Counting, *, or_fewer: bool = False) -> Parsed:
+    if isinstance(file.content, Document):
+        parsed = interpret(file.content, channels, counting, or_fewer=or_fewer)
+        if file.is_unicode or parsed.name.isascii():
+            return parsed
+        note = f"the file is not in UTF-8, so its caption may be garbled: it was read as {parsed.name[:80]!r}"
+        return parsed._replace(assumptions=(*parsed.assumptions, note))
+    width = file.content.channels
+    if channels is not None and (width > channels or (width < channels and not or_fewer)):
+        raise UsageError(f"{file.name} has a network on {width} channels, but {channels} were asked for.")
+    return file.content
+
+
+def _read(path: StrPath, traced: bool) -> _File:
     with open_content(sys.stdin.buffer if os.fspath(path) == "-" else path) as content:
         start = content.peek(64)
         if start.startswith(CERTIFICATE_MAGIC):
-            return _from_certificate(content, channels, traced, "FILE" if os.fspath(path) == "-" else content.name)
-        if start.startswith(BOUNDS_MAGIC) or "\0" in decode(start):
+            return _from_certificate(content, traced, "FILE" if os.fspath(path) == "-" else content.name)
+        if start.startswith(BOUNDS_MAGIC) or "\0" in decode(start)[0]:
             raise UsageError(f"{content.name} holds no network: it is neither text nor one of sortcert's certificates.")
         data = content.read(MAX_TEXT_BYTES + 1)
         if len(data) > MAX_TEXT_BYTES:
             raise LimitExceeded(f"{content.name} is over the limit of {MAX_TEXT_BYTES >> 20} MiB for a network file.")
-        return parse(decode(data), content.name, channels, first_channel), None
+        text, is_unicode = decode(data)
+        return _File(content.name, read_document(text, content.name), is_unicode)
 
 
-def _from_certificate(content: Content, channels: int | None, traced: bool, path: str) -> tuple[Parsed, Origin | None]:
+def _from_certificate(content: Content, traced: bool, path: str) -> _File:
     digest = hashlib.sha256()
     content.on_read = digest.update
     claim = decode_certificate(content).claim
     if claim.network is None:
         raise UsageError(f"{content.name} holds no network: it certifies a lower bound only.")
     subject = claim.subject
-    if channels not in (None, subject.channels):
-        raise UsageError(f"{content.name} has a network on {subject.channels} channels, but {channels} were asked for.")
     parsed = Parsed(subject.channels, subject.prefix + claim.network, "", len(subject.prefix), (), subject.select)
     if not traced:
-        return parsed, None
+        return _File(content.name, parsed)
     for _ in content:
         pass
-    return parsed, Origin(path, digest.hexdigest(), subject, claim.lower, claim.network)
+    return _File(content.name, parsed, origin=Origin(path, digest.hexdigest(), subject, claim.lower, claim.network))

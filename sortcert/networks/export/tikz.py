@@ -27,7 +27,7 @@ def as_tikz(channels: int, comparators: Comparators, prefix_size: int, select: S
     right = max((x for x, _ in links), default=2) + 2
     across, down = min(2, LONGEST_SIDE / right), min(5, LONGEST_SIDE / channels)
     yield rf"\begin{{tikzpicture}}[x={across:.3g}mm, y=-{down:.3g}mm, font=\footnotesize,"
-    yield r"    comparator/.style={thick}, prefix/.style={thick, gray},"
+    yield r"    comparator/.style={thick}, given/.style={thick, gray},"
     yield r"    dot/.style={circle, fill, inner sep=0pt, minimum size=1.4mm}]"
     if name:
         yield rf"  \node[anchor=base west, inner sep=0pt] at (0,-0.8) {{{_text(short_caption(name))}}};"
@@ -36,7 +36,7 @@ def as_tikz(channels: int, comparators: Comparators, prefix_size: int, select: S
         arrow, label = ("[-latex]", f" node[right] {{{marks[channel]}}}") if channel in marks else ("", "")
         yield rf"  \draw{arrow} (0,{channel}) node[left] {{{channel}}} -- ({right},{channel}){label};"
     for x, link in links:
-        style = "prefix" if link.in_prefix else "comparator"
+        style = "given" if link.in_prefix else "comparator"
         arrow, dot = ("", " node[dot] {}") if link.low < link.high else (", -latex", "")
         yield rf"  \draw[{style}{arrow}] ({x},{link.low}) node[dot] {{}} -- ({x},{link.high}){dot};"
     yield r"\end{tikzpicture}"

@@ -11,7 +11,8 @@ import pytest
 from llvmlite import binding
 
 from sortcert.jit import checks, decorators
-from sortcert.search import memo
+from sortcert.lifting import forcing
+from sortcert.search import frames, memo
 from sortcert.store import layout
 
 PLANTED = """
@@ -84,3 +85,8 @@ def test_the_search_and_certgen_fit_under_ulimit(tmp_path):
         arguments = [sys.executable, "-m", "sortcert", *command, "--memory", "100G", "--threads", "4"]
         done = subprocess.run(arguments, cwd=tmp_path, preexec_fn=limit, capture_output=True, text=True)
         assert done.returncode == 0 and "s(7) >= 16" in done.stdout, done.stderr
+
+
+def test_structs_of_one_name_keep_their_own_fields():
+    assert numba.typeof(frames.Frame()).fields.keys() == frames.Frame.__annotations__.keys()
+    assert numba.typeof(forcing.Frame()).fields.keys() == forcing.Frame.__annotations__.keys()

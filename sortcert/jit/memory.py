@@ -102,7 +102,8 @@ class Struct:
             end, widest = fields[name].offset + size, max(widest, align)
             setattr(cls, name, _Accessor(name, fields[name], inner))
         cls.nbytes = end + -end % widest
-        cls._numba_type_ = StructType(cls.__name__, fields, cls.nbytes, widest)
+        # Numba takes two types of one name for the same type.
+        cls._numba_type_ = StructType(f"{cls.__module__}.{cls.__qualname__}", fields, cls.nbytes, widest)
 
     def __init__(self, memory: NDArray[np.uint8] | None = None, **values: object) -> None:
         self.memory = allocate(self.nbytes) if memory is None else memory

@@ -3,6 +3,7 @@
 import socket
 import subprocess
 import sys
+import time
 from functools import partial
 
 import numpy as np
@@ -10,11 +11,11 @@ import psutil
 import pytest
 
 from sortcert import search
-from sortcert.cluster import connection, driver
+from sortcert.cluster import connection, driver, member, roster
 from sortcert.cluster.connection import Cluster, connect
 from sortcert.cluster.driver import Driver
 from sortcert.formats.bounds import BoundsReader, read_goals
-from sortcert.formats.errors import ToolError
+from sortcert.formats.errors import LimitExceeded, ToolError
 from sortcert.formats.steps import NO_STEP, Steps
 from sortcert.formats.subject import Subject
 from sortcert.search.prover import Answer, Prover, Question
@@ -132,14 +133,123 @@ def test_a_killed_worker_costs_only_time(cluster, cli, tmp_path, monkeypatch):
     assert verdict(cli, tmp_path / "s.bounds") == "VERIFIED s(9) = 25"
 
 
+@pytest.fixture
+def client(cluster):
+    with distributed.Client(cluster.scheduler_address, set_as_default=False) as made:
+        yield made
+
+
+def test_a_worker_stops_short_of_the_memory_at_which_dask_pauses_it(client, tmp_path):
+    def limit(size, dask_worker):
+        dask_worker.memory_manager.memory_limit = size
+
+    client.run(limit, 100 << 20)
+    try:
+        with pytest.raises(LimitExceeded, match=r"needs more than the 72 MiB .* give the workers more memory"):
+            prove(client.scheduler.address, tmp_path / "s.bounds", 11, 34)
+    finally:
+        client.run(limit, None)
+
+
+def test_paused_workers_are_reported_and_end_the_run_once_all_are(client, tmp_path, monkeypatch):
+    def become(status, dask_worker):
+        dask_worker.status = type(dask_worker.status)[status]
+
+    monkeypatch.setattr(roster, "PAUSE_SECONDS", 0)
+    monkeypatch.setattr(roster, "STANDSTILL_SECONDS", 1)
+    client.wait_for_workers(2)
+    address, first, said = client.scheduler.address, next(iter(client.nthreads())), []
+    try:
+        client.run(become, "paused", workers=[first])
+        assert prove(address, tmp_path / "one.bounds", 7, 16, said=said) == 16
+        assert said == [f"Dask has paused the worker {first}, which is near its memory limit"]
+        client.run(become, "paused")
+        with pytest.raises(LimitExceeded, match="Dask has paused every worker"):
+            prove(address, tmp_path / "all.bounds", 7, 16)
+    finally:
+        client.run(become, "running")
+
+
+def test_an_idle_worker_frees_its_store_when_the_driver_is_gone(client, tmp_path, monkeypatch):
+    def provers():
+        import gc
+
+        return sum(type(each) is Prover for each in gc.get_objects())
+
+    def set_patience(seconds):
+        member.ORPHAN_SECONDS = seconds
+
+    monkeypatch.setattr(connection.Connection, "at_close", lambda *_: None)
+    client.run(set_patience, 2)
+    try:
+        assert prove(client.scheduler.address, tmp_path / "s.bounds", 5, 9) == 9
+        for _ in range(100):
+            if not any(client.run(provers).values()):
+                return
+            time.sleep(0.3)
+        pytest.fail("a worker has kept its store")
+    finally:
+        client.run(set_patience, member.ORPHAN_SECONDS)
+
+
+def test_a_worker_that_has_freed_its_store_starts_afresh_without_blame(client, cli, tmp_path, monkeypatch):
+    def forget_all():
+        for run in list(member._members):
+            member.leave(run)
+
+    def fall_silent(reply):
+        if next(silences, None) is not None:
+            client.run(forget_all)
+        return reply
+
+    monkeypatch.setattr(driver, "ROLL_CALL_SECONDS", 0)
+    silences, said = iter(range(3 * roster.MOST_FAILURES)), []
+    assert prove(client.scheduler.address, tmp_path / "s.bounds", 8, 19, said=said, tamper=fall_silent) == 19
+    assert not any("failed" in line for line in said)
+    assert verdict(cli, tmp_path / "s.bounds") == "VERIFIED s(8) = 19"
+
+
+def test_other_versions_are_named_and_end_a_run_only_if_it_fails(cluster, tmp_path, monkeypatch):
+    def garble(reply):
+        return reply._replace(steps=None)
+
+    def refuse(*_, **__):
+        raise TypeError("an unexpected keyword argument")
+
+    monkeypatch.setattr(distributed.versions, "get_versions", lambda *_: {"packages": {"distributed": "1999.1"}})
+    address, said = cluster.scheduler_address, []
+    difference = f"has Dask {distributed.__version__}, and this machine has Dask 1999.1"
+    assert prove(address, tmp_path / "s.bounds", 5, 9, said=said) == 9
+    assert said[0] == f"warning: the scheduler at {address} {difference}"
+    assert said[1].startswith("warning: the worker") and said[1].endswith(difference)
+    with pytest.raises(ToolError, match=f"every worker has failed.*{difference}"):
+        prove(address, tmp_path / "s.bounds", 6, 12, tamper=garble)
+    monkeypatch.setattr(distributed, "Client", refuse)
+    with pytest.raises(ToolError, match=f"^the scheduler at {address} {difference}. Install the same"):
+        prove(address, tmp_path / "s.bounds", 6, 12)
+
+
 def free_port():
     with socket.socket() as probe:
         probe.bind(("127.0.0.1", 0))
         return probe.getsockname()[1]
 
 
-def test_a_lost_scheduler_leaves_the_journal_whole(tmp_path, monkeypatch):
-    monkeypatch.setattr(connection, "TIMEOUT_SECONDS", 3)
+# In a process of its own, where Dask's logs go to standard error.
+LOSE_THE_SCHEDULER = """
+import os, sys, sortcert, sortcert.cluster.connection
+def progress(stage, steps, _):
+    if stage.startswith("proving") and steps:
+        sortcert.cluster.connection.TIMEOUT_SECONDS = 3  # only now, or a busy machine could pass for a lost one
+        os.kill(int(sys.argv[2]), 9)
+try:
+    sortcert.certify(11, at_least=34, out=".", scheduler=sys.argv[1], progress=progress)
+except sortcert.ToolError as error:
+    sys.exit(str(error))
+"""
+
+
+def test_a_lost_scheduler_is_one_line_and_leaves_the_journal_whole(tmp_path):
     port, quiet = free_port(), {"stderr": subprocess.DEVNULL, "cwd": tmp_path}
     address, dask = f"tcp://127.0.0.1:{port}", [sys.executable, "-m", "dask"]
     local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -147,13 +257,14 @@ def test_a_lost_scheduler_leaves_the_journal_whole(tmp_path, monkeypatch):
     worker = subprocess.Popen([*dask, "worker", address, "--nthreads", "1", "--no-nanny", *local], **quiet)
     try:
         distributed.Client(address, timeout=120, set_as_default=False).close()
-        with pytest.raises(ToolError, match="lost the scheduler"):
-            prove(address, tmp_path / "s.bounds", 11, 34, lambda progress: progress.steps and scheduler.kill())
+        program = LOSE_THE_SCHEDULER, address, str(scheduler.pid)
+        result = subprocess.run([sys.executable, "-c", *program], cwd=tmp_path, capture_output=True, text=True)
     finally:
         for process in scheduler, worker:
             process.kill()
             process.wait()
-    assert steps_in(tmp_path / "s.bounds") > 0 and read_goals(tmp_path / "s.bounds") == []
+    assert result.stderr.startswith("lost the scheduler") and result.stderr.count("\n") == 1, result.stderr
+    assert steps_in(tmp_path / "s11.bounds") > 0 and read_goals(tmp_path / "s11.bounds") == []
 
 
 def test_an_unreachable_scheduler_is_one_line(cli, tmp_path, monkeypatch):

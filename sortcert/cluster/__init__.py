@@ -1,1 +1,1 @@
-"""Spreads a search over the workers of a Dask cluster. Only `connection` imports Dask, and only when it is asked to."""
+"""Spreads a search over the workers of a Dask cluster. Dask is imported only when a run asks for it."""

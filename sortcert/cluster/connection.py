@@ -1,10 +1,12 @@
 """The few things that a run asks of Dask, each with a time limit and a plain error."""
 
 import logging
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, NamedTuple
 
+from sortcert.cluster import versions
 from sortcert.formats.errors import ToolError, UsageError
 
 MAX_WORKERS = 256
@@ -32,12 +34,33 @@ def cluster_of(workers: int | None, scheduler: str | None, threads: int | None) 
 class Connection:
     def __init__(self, client: Any, name: str, limits: tuple[int | None, int | None], exits: ExitStack) -> None:
         self.limits = limits  # each worker's threads and memory
+        self.difference = _scheduler_difference(name)
         self._client, self._name, self._exits = client, name, exits
 
     def workers(self) -> dict[str, int]:
         """The threads at each worker's address."""
         with self._reaching():
             return dict(self._client.nthreads(callback_timeout=TIMEOUT_SECONDS))
+
+    def running(self) -> set[str]:
+        """The workers that start tasks. The others are paused, or are just joining or leaving."""
+        with self._reaching():
+            return set(self._client.sync(self._client.scheduler.ncores_running, callback_timeout=TIMEOUT_SECONDS))
+
+    def differences(self, addresses: list[str]) -> dict[str, str]:
+        """A sentence for each of these workers that is seen to have other versions than this machine."""
+        question = {
+            "msg": {"op": "versions", "packages": versions.PACKAGES},
+            "workers": addresses,
+            "on_error": "ignore",
+        }
+        reports = {}
+        with suppress(Exception):
+            reports = self._client.sync(
+                self._client.scheduler.broadcast, callback_timeout=TIMEOUT_SECONDS / 3, **question
+            )
+        found = {address: versions.difference(f"the worker {address}", report) for address, report in reports.items()}
+        return {address: sentence for address, sentence in found.items() if sentence}
 
     def submit(self, address: str, function: Callable[..., object], *arguments: object) -> Any:
         with self._reaching():
@@ -60,9 +83,8 @@ class Connection:
         try:
             yield
         except Exception as error:
-            raise ToolError(
-                f"lost the scheduler at {self._name}. The bounds file is whole: run the command again to go on."
-            ) from error
+            advice = f"{self.difference}. {versions.ADVICE}" if self.difference else "run the command again to go on."
+            raise ToolError(f"lost the scheduler at {self._name}. The bounds file is whole: {advice}") from error
 
 
 class _Sealed:
@@ -86,10 +108,7 @@ def connect(cluster: Cluster, cores: int, memory: int) -> Iterator[Connection]:
         raise ToolError("a cluster run needs Dask. In sortcert's folder, run: pip install '.[cluster]'") from None
 
     with ExitStack() as exits:
-        # Dask would log what this module reports in one line, and warn of every large batch of sets.
-        log = logging.getLogger("distributed")
-        exits.callback(log.setLevel, log.level)
-        log.setLevel(logging.CRITICAL)
+        exits.enter_context(_quiet_dask())
         exits.enter_context(dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 TB"}))
         limits: tuple[int | None, int | None] = cluster.threads, None
         address = cluster.scheduler
@@ -109,10 +128,49 @@ def connect(cluster: Cluster, cores: int, memory: int) -> Iterator[Connection]:
         try:
             client = Client(address, timeout=TIMEOUT_SECONDS, set_as_default=False)
         except Exception as error:
-            cause = str(error).splitlines()[0] if str(error) else type(error).__name__
-            raise ToolError(f"cannot reach the scheduler at {address}: {cause}") from error
+            raise _no_client(str(address), error) from error
         exits.callback(_close, client)
         yield Connection(client, str(address), limits, exits)
+
+
+def worker_allowance() -> int | None:
+    """In a task: the memory at which Dask pauses or ends this worker, if it does."""
+    import dask
+    from distributed import get_worker
+
+    limit = get_worker().memory_manager.memory_limit
+    shares = [
+        share for level in ("pause", "terminate") if (share := dask.config.get(f"distributed.worker.memory.{level}"))
+    ]
+    return int(limit * min(shares, default=1)) if limit else None
+
+
+@contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """Dask would log, with tracebacks, what this package reports in one line. Its loggers each have a handler."""
+    with ExitStack() as exits, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Mismatched versions")
+        names = [
+            name for name in list(logging.root.manager.loggerDict) if name.split(".")[0] in ("distributed", "tornado")
+        ]
+        for log in map(logging.getLogger, names):
+            exits.callback(setattr, log, "handlers", log.handlers)
+            exits.callback(setattr, log, "propagate", log.propagate)
+            log.handlers, log.propagate = [logging.NullHandler()], False
+        yield
+
+
+def _scheduler_difference(address: str) -> str | None:
+    return versions.difference(f"the scheduler at {address}", versions.ask_scheduler(address, TIMEOUT_SECONDS / 3))
+
+
+def _no_client(address: str, error: Exception) -> ToolError:
+    cause = str(error).splitlines()[0] if str(error) else type(error).__name__
+    if isinstance(error, OSError):
+        return ToolError(f"cannot reach the scheduler at {address}: {cause}")
+    if difference := _scheduler_difference(address):
+        return ToolError(f"{difference}. {versions.ADVICE}")
+    return ToolError(f"cannot use the scheduler at {address}: {cause}")
 
 
 def _close(client: Any) -> None:

@@ -7,20 +7,16 @@ another needs, so workers may join, leave or be killed at any time.
 import time
 import uuid
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sortcert.cluster import member
 from sortcert.cluster.connection import Connection
-from sortcert.cluster.messages import Reply, Request
-from sortcert.cluster.numbering import Numbering
-from sortcert.formats.errors import ToolError
+from sortcert.cluster.messages import Forgotten, Reply, Request
+from sortcert.cluster.roster import Batch, Roster, Worker
 from sortcert.formats.steps import Steps
 from sortcert.search.prover import FLUSH_SECONDS, Answer, Prover, Question, Sink
-from sortcert.search.sharing import Refutations, Tags
 
 # Exchanges start fast, since most questions are easy, and slow down to this. Longer, and workers repeat each other;
 # shorter, and Dask's few milliseconds a task begin to count.
@@ -28,27 +24,6 @@ EXCHANGE_SECONDS = 0.2
 POLL_SECONDS = 0.01
 ROLL_CALL_SECONDS = 1.0
 MOST_NEWS = 1 << 20  # steps in one request
-MOST_FAILURES = 2  # of one worker, after which it is left alone
-
-
-@dataclass
-class _Worker:
-    threads: int
-    numbering: Numbering = field(default_factory=Numbering)
-    goals: Tags = field(default_factory=lambda: np.empty(0, np.int64))
-    unheard: list[Refutations] = field(default_factory=list)
-    told: int = 0  # how many of the driver's batches it has been sent or has made
-    sent: list["_Batch"] = field(default_factory=list)  # the news of the request under way
-    task: Any = None
-    replied: float = 0.0  # when, or 0 if never
-    fraction: float = 0.0
-
-
-@dataclass
-class _Batch:
-    first: int
-    steps: Steps  # without hints
-    maker: _Worker | None
 
 
 class Driver:
@@ -59,11 +34,11 @@ class Driver:
     ) -> None:
         self.on_tick: Callable[[], None] = lambda: None
         self.step_count = self.bytes_exchanged = 0
-        self._connection, self._local, self._say, self._sink = connection, local, say, sink
+        self._connection, self._local, self._sink = connection, local, sink
         self._run, self._serial = uuid.uuid4().hex, 0
-        self._workers: dict[str, _Worker] = {}  # by address, seniors first
-        self._failures: dict[str, int] = {}
-        self._batches: list[_Batch] = []
+        self._roster = Roster(connection, say)
+        self._workers = self._roster.workers
+        self._batches: list[Batch] = []
         self._unwritten: list[Steps] = []
         self._called = self._flushed = 0.0
         connection.at_close(member.leave, self._run)
@@ -99,7 +74,8 @@ class Driver:
         while True:
             now = time.monotonic()
             if now - self._called >= (ROLL_CALL_SECONDS if self._workers else 10 * POLL_SECONDS):
-                self._call_the_roll()
+                self._roster.call()
+                self._called = time.monotonic()
             for address, worker in list(self._workers.items()):
                 if worker.task is None:
                     if now - worker.replied >= min((now - began) / 4, EXCHANGE_SECONDS):
@@ -109,17 +85,7 @@ class Driver:
             self._tick()
             time.sleep(POLL_SECONDS)
 
-    def _call_the_roll(self) -> None:
-        present = self._connection.workers()
-        for address in self._workers.keys() - present.keys():
-            self._say(f"the worker {address} has left; the others go on")
-            del self._workers[address]
-        for address, threads in present.items():
-            if address not in self._workers and self._failures.get(address, 0) < MOST_FAILURES:
-                self._workers[address] = _Worker(threads)
-        self._called = time.monotonic()
-
-    def _request(self, address: str, worker: _Worker, question: Question) -> None:
+    def _request(self, address: str, worker: Worker, question: Question) -> None:
         worker.sent, size = [], 0
         while worker.told < len(self._batches) and size < MOST_NEWS:
             if (batch := self._batches[worker.told]).maker is not worker:
@@ -135,7 +101,7 @@ class Driver:
         self.bytes_exchanged += sum(array.nbytes for array in (*news, refutations, seniors, juniors, question.words))
         worker.task = self._connection.submit(address, member.exchange, request, not worker.replied, worker.threads)
 
-    def _receive(self, address: str, worker: _Worker) -> Answer | None:
+    def _receive(self, address: str, worker: Worker) -> Answer | None:
         task, worker.task, worker.replied = worker.task, None, time.monotonic()
         try:
             reply: Reply = self._connection.result(task)
@@ -146,8 +112,11 @@ class Driver:
                 answer = answer._replace(witness=answer.witness._replace(step=step))
             worker.goals, worker.fraction = np.asarray(reply.goals, np.int64).ravel(), float(reply.fraction)
             refutations = np.asarray(reply.refutations, np.int64).reshape(-1, 2).ravel()
+        except Forgotten:
+            del self._workers[address]  # the next roll call finds it again
+            return None
         except Exception as error:
-            self._dismiss(address, error)
+            self._roster.dismiss(address, error)
             return None
         self.bytes_exchanged += sum(array.nbytes for array in (*steps, refutations, worker.goals))
         for other in self._workers.values():
@@ -158,22 +127,13 @@ class Driver:
             worker.numbering.extend(batch.first, batch.steps.size)
         return answer
 
-    def _dismiss(self, address: str, error: Exception) -> None:
-        present = self._connection.workers()  # if it is the scheduler that is lost, this says so
-        del self._workers[address]
-        self._failures[address] = self._failures.get(address, 0) + 1
-        cause = f"{type(error).__name__}: {error}".splitlines()[0]
-        if present and all(self._failures.get(each, 0) >= MOST_FAILURES for each in present):
-            raise ToolError(f"every worker has failed, the last with {cause}")
-        self._say(f"the worker {address} failed with {cause}")
-
-    def _accept(self, steps: Steps, maker: _Worker | None) -> None:
+    def _accept(self, steps: Steps, maker: Worker | None) -> None:
         if steps.size:
             self._unwritten.append(steps)
             self._log(Steps.without_hints(steps.width, steps.bound, steps.sets.copy()), maker)
 
-    def _log(self, steps: Steps, maker: _Worker | None) -> None:
-        self._batches.append(_Batch(self.step_count, steps, maker))
+    def _log(self, steps: Steps, maker: Worker | None) -> None:
+        self._batches.append(Batch(self.step_count, steps, maker))
         self.step_count += steps.size
 
     def _tick(self) -> None:

@@ -26,3 +26,7 @@ class Reply(NamedTuple):
     goals: Tags
     fraction: float
     answer: Answer | None
+
+
+class Forgotten(Exception):
+    """The worker has freed its store, as the driver was silent for too long. It must be started afresh."""

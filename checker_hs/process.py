@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, Self
 
 from sortcert.formats.errors import LimitExceeded, ToolError
-from sortcert.host.resources import soft_limit
+from sortcert.host.resources import soft_limit, stack_bytes
 from sortcert.host.units import format_size
 
 PIPE_BYTES = 1 << 20  # the most that Linux grants by default; the writer and the checker then rarely wait
@@ -21,7 +21,6 @@ VERDICTS = {0: "VERIFIED ", 1: "REJECTED "}
 MAX_THREADS = 256  # some versions crash with more
 FILES_PER_THREAD, OTHER_FILES = 4, 16
 STACKS_PER_THREAD, OTHER_STACKS = 3, 6  # two at the start, and one to spare
-USUAL_STACK_BYTES = 8 << 20
 SHARE_BESIDE_HEAP = 0.15  # of a limited address space: the heap reserves from 66% to 85% of it at the start
 HEAP_EXHAUSTED = 251  # its exit code
 
@@ -32,7 +31,7 @@ def possible_threads(wanted: int) -> int:
     if (files := soft_limit(resource.RLIMIT_NOFILE)) is not None:
         most.append((files - OTHER_FILES) // FILES_PER_THREAD)
     if (space := soft_limit(resource.RLIMIT_AS)) is not None:
-        stacks = int(SHARE_BESIDE_HEAP * space) // (soft_limit(resource.RLIMIT_STACK) or USUAL_STACK_BYTES)
+        stacks = int(SHARE_BESIDE_HEAP * space) // stack_bytes()
         most.append((stacks - OTHER_STACKS) // STACKS_PER_THREAD)
     return max(1, min(most))
 

@@ -78,6 +78,8 @@ def run(arguments: Sequence[str]) -> int:
     except (KeyboardInterrupt, Exception) as error:
         if _caused_by_interrupt(error):
             return _interrupted()
+        if isinstance(error, RuntimeError) and str(error) == "can't start new thread":
+            return _fail("the system allows no more threads (see ulimit -u and -v). Run again with fewer --threads.")
         traceback.print_exc()
         return _fail("this is a bug in sortcert. Please report it with the lines above.")
     return 0

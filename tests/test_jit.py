@@ -1,8 +1,6 @@
-"""The numba layer: checked mode, the order of shared words, the cache's name, and a limited address space."""
+"""The numba layer: checked mode, the order of shared words, and the cache's name."""
 
 import os
-import platform
-import resource
 import subprocess
 import sys
 
@@ -74,17 +72,6 @@ def test_each_processor_has_its_own_cache(tmp_path, monkeypatch):
     names.append(folder())
     monkeypatch.setattr(numba.config, "CPU_FEATURES", "-avx2")
     assert len({*names, folder()}) == 3 and names[0] == names[1]
-
-
-@pytest.mark.skipif(platform.system() != "Linux", reason="only Linux enforces ulimit -v")
-def test_the_search_and_certgen_fit_under_ulimit(tmp_path):
-    def limit():
-        resource.setrlimit(resource.RLIMIT_AS, (4_000_000 << 10,) * 2)
-
-    for command in ["search", "7", "-o", "s.bounds"], ["certgen", "s.bounds", "-o", "s.cert"]:
-        arguments = [sys.executable, "-m", "sortcert", *command, "--memory", "100G", "--threads", "4"]
-        done = subprocess.run(arguments, cwd=tmp_path, preexec_fn=limit, capture_output=True, text=True)
-        assert done.returncode == 0 and "s(7) >= 16" in done.stdout, done.stderr
 
 
 def test_structs_of_one_name_keep_their_own_fields():

@@ -1,7 +1,9 @@
-"""The default threads and memory, under cgroups laid out in a scratch folder."""
+"""Threads and memory under `ulimit`, and under cgroups laid out in a scratch folder."""
 
+import os
 import subprocess
 import sys
+import threading
 
 import pytest
 
@@ -33,6 +35,32 @@ def test_the_default_memory_can_be_reserved_under_a_limit_on_address_space():
     program = "import mmap, sortcert.host.resources as r; print(len(mmap.mmap(-1, r.default_memory())))"
     said = subprocess.check_output(["sh", "-c", 'ulimit -v 500000 && exec "$0" -c "$1"', sys.executable, program])
     assert 150 << 20 < int(said) < 300 << 20
+
+
+ON_384_CORES = """
+import sortcert.cli, sortcert.host.resources
+sortcert.host.resources.default_threads = lambda: 384
+sortcert.cli.main()
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces ulimit -v")
+@pytest.mark.parametrize("options", [[], ["--threads", "1000", "--memory", "100G"]], ids=["defaults", "too much"])
+def test_certify_on_many_cores_under_a_limit_on_address_space(tmp_path, options):
+    command = ["sh", "-c", 'ulimit -v 4000000 && exec "$@"', "sh", sys.executable, "-c", ON_384_CORES, "certify", "7"]
+    heaps = os.environ | {"MALLOC_ARENA_MAX": str(8 * 384)}  # glibc's default on such a machine
+    done = subprocess.run(command + options, cwd=tmp_path, env=heaps, capture_output=True, text=True)
+    assert done.stdout.endswith("VERIFIED s(7) = 16\n"), done.stderr
+    assert ("of 1000 threads" in done.stderr) == ("warning" in done.stderr) == bool(options)
+
+
+def test_a_limit_on_threads_is_no_bug(cli, tmp_path, monkeypatch):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    done = cli("certify", 4, "--out", tmp_path)
+    assert done.exit_code == 2 and "fewer --threads" in done.stderr and done.stderr.count("\n") == 1
 
 
 def test_the_first_version_of_cgroups(tmp_path):

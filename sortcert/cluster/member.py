@@ -8,7 +8,7 @@ from contextlib import suppress
 from sortcert.cluster.connection import worker_allowance
 from sortcert.cluster.messages import Forgotten, Reply, Request
 from sortcert.formats.steps import Steps
-from sortcert.host.resources import default_memory
+from sortcert.host.resources import default_memory, fit_threads
 from sortcert.search.prover import Answer, Prover
 from sortcert.search.sharing import believe, catch_up, open_goals, take_refutations
 
@@ -23,7 +23,7 @@ class _Member:
     def __init__(self, request: Request, threads: int) -> None:
         self._serial = -1
         self._proved: list[Steps] = []
-        self._prover = Prover(self._proved.append, threads=threads, memory=request.memory or _memory())
+        self._prover = Prover(self._proved.append, threads=fit_threads(threads), memory=request.memory or _memory())
         self._background = ThreadPoolExecutor(1)
         self._working: Future[Answer | None] | None = None
         self._answer: Answer | None = None

@@ -1,5 +1,7 @@
 """The cores and the memory that a run may use: the machine's, or less where a cgroup or `ulimit` says so."""
 
+import ctypes
+import logging
 import os
 import resource
 from collections.abc import Iterator
@@ -10,14 +12,21 @@ from sortcert.formats.errors import UsageError
 from sortcert.host.units import parse_size
 
 MAX_THREADS = 1024
+USUAL_STACK_BYTES = 8 << 20
+THREAD_BYTES = 6 << 20  # of address space, for a search thread's frames and its room for look-ups
+THREADS_SHARE = 0.125  # of a limited address space; the store and its index need the rest
+M_ARENA_MAX = -8  # the number of this option in glibc's malloc.h
 
 
 def resources(threads: int | None, memory: int | str | None) -> tuple[int, int]:
     """The threads and the bytes that the user asked for, or the defaults."""
     if threads is None:
-        threads = default_threads()
+        threads = fit_threads(default_threads())
     elif type(threads) is not int or not 1 <= threads <= MAX_THREADS:
         raise UsageError(f"the number of threads must be from 1 to {MAX_THREADS}, not {threads!r}.")
+    elif (fitting := fit_threads(threads)) < threads:
+        logging.getLogger("sortcert").warning("warning: `ulimit -v` has room for %d of %d threads.", fitting, threads)
+        threads = fitting
     if memory is None:
         return threads, default_memory()
     size = parse_size(str(memory))
@@ -35,6 +44,20 @@ def default_threads(root: Path = Path("/")) -> int:
                 case [quota, period] if quota > 0 and period > 0:
                     cores.append(-(-quota // period))
     return min(cores)
+
+
+def fit_threads(wanted: int) -> int:
+    """As many of the wanted threads as `ulimit -v` has room for. Under that limit, they are made to share a heap."""
+    if (free := free_address_space()) is None:
+        return wanted
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(M_ARENA_MAX, 2)  # or glibc reserves 64 MiB for each thread, up to eight times for each core
+    return max(1, min(wanted, int(THREADS_SHARE * free) // (stack_bytes() + THREAD_BYTES)))
+
+
+def stack_bytes() -> int:
+    """The most address space that a new thread's stack takes."""
+    return soft_limit(resource.RLIMIT_STACK) or USUAL_STACK_BYTES
 
 
 def default_memory(root: Path = Path("/")) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence, Set
 
 from sortcert.formats.errors import UsageError
 from sortcert.formats.limits import MAX_WIDTH
-from sortcert.host.resources import default_memory, default_threads
+from sortcert.host.resources import resources
 from sortcert.networks.network import whole_number
 
 Vector = int | str | Sequence[int]
@@ -39,7 +39,8 @@ def min_size(vectors: Iterable[Vector], channels: int) -> int:
 
     from sortcert.search import exact_size
 
-    return exact_size(sorted(numbers), channels, threads=default_threads(), memory=default_memory())
+    threads, memory = resources(None, None)
+    return exact_size(sorted(numbers), channels, threads=threads, memory=memory)
 
 
 def _number(vector: Vector, channels: int) -> int:

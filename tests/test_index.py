@@ -84,3 +84,9 @@ def test_a_reader_keeps_alive_what_is_retired_under_it(monkeypatch):
     assert len(alive) == 4 and all(each() is not None for each in alive)
     del era
     assert [each() is not None for each in alive] == [False, False, False, True]
+
+
+def test_a_memory_of_any_number_of_bytes():
+    index = Index((1 << 32) + 1)
+    references = index.place(*columns(sparse_sets(random.Random(0), 3, (5, 9))))
+    assert index.steps_of(references).tolist() == [0, 1, 2]

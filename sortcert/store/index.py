@@ -79,7 +79,7 @@ class Index:
 
     def __init__(self, memory: int, writers: int = 1) -> None:
         slack = writers * (ENTRY_HEAD + 8 * MAX_WORDS)
-        room = fitted(min(memory, ARENA_BYTES - slack), ARENA_SHARE)
+        room = fitted(min(memory, ARENA_BYTES - slack), ARENA_SHARE) // GRAIN * GRAIN
         self._arena = reserve(room + slack, dense=True)
         self.store = Store(arena=self._arena, used=1, room=room // GRAIN)
         self.budget, self.era = Budget(memory), Era()

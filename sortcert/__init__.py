@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from sortcert.certificates.verification import Verdict, verify
+    from sortcert.finding.request import find
     from sortcert.formats.errors import (
         DamagedFile,
         FileError,
@@ -43,6 +44,7 @@ __all__ = [
     "UsageError",
     "Verdict",
     "certify",
+    "find",
     "min_size",
     "verify",
 ]
@@ -50,6 +52,7 @@ __all__ = [
 _HOMES = {
     "formats.errors": "DamagedFile FileError LimitExceeded Refuted SortcertError ToolError UsageError",
     "formats.notations.text": "NotationError",
+    "finding.request": "find",
     "host.meter": "Stage",
     "networks.checking": "Check",
     "networks.network": "Network",

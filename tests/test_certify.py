@@ -12,9 +12,9 @@ from network_twins import bubble_sort, fewest_comparators, networks, outputs, so
 
 import sortcert
 from sortcert import Network
+from sortcert.finding.finder import Finder
 from sortcert.formats.bounds import content_hash
 from sortcert.formats.subject import Subject
-from sortcert.networks.finder import Finder
 
 
 def last_line(outcome):
@@ -66,7 +66,8 @@ def test_a_reversed_prefix_is_said_to_be_untangled(cli, tmp_path):
 
 
 def test_the_search_finds_the_network_where_the_beam_does_not(tmp_path, monkeypatch):
-    monkeypatch.setattr(Finder, "_attempt", lambda finder: finder._attempts.popleft() and bubble_sort(6))
+    monkeypatch.setattr("sortcert.finding.attempts.Attempts.first", lambda _: [bubble_sort(6)])
+    monkeypatch.setattr("sortcert.finding.finder.effort_for", lambda *_: 0)
     result = sortcert.certify(6, prefix=[(1, 4)], out=tmp_path)
     assert result.verdict.line == "VERIFIED s(6 after 1:4) = 11"
     assert all(low < high for low, high in result.network.comparators)

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import click
 
+from sortcert.commands.finding import find
 from sortcert.commands.shared import (
     RUNS,
     first_channel_option,
@@ -34,9 +35,9 @@ _channels_option = click.option(
 )
 
 
-@click.group()
+@click.group(commands=[find])
 def network() -> None:
-    """Check, draw or convert a network.
+    """Find, check, draw or convert a network.
 
     FILE is a network in any notation, or a certificate. - is standard input.
     """

@@ -1,1 +1,1 @@
-"""Finding, checking and drawing comparator networks. Only `finder` and `beam` need numba."""
+"""Checking, drawing and rewriting comparator networks. Nothing here needs numba."""

@@ -31,6 +31,13 @@ def run_merger(runs: Sequence[int]) -> Comparators:
     return untangle(tuple(comparators))
 
 
+def two_way_merge(first: Sequence[int], second: Sequence[int]) -> tuple[Comparators, Run]:
+    """Batcher's merge of the runs on these channels, not yet untangled, and the channel on which each rank ends."""
+    comparators: list[tuple[int, int]] = []
+    merged = _merge(list(first), list(second), comparators)
+    return tuple(comparators), merged
+
+
 def _runs(lengths: Sequence[int]) -> list[Run]:
     return [list(range(end - length, end)) for end, length in zip(accumulate(lengths), lengths, strict=True)]
 

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -12,12 +12,10 @@ from sortcert.formats.files import StrPath
 from sortcert.formats.limits import MAX_WIDTH
 from sortcert.formats.subject import Comparators, Selection, SelectionLike, Subject, colons, make_selection, ranks
 from sortcert.networks.constructions import run_sorters
+from sortcert.networks.given import NetworkLike, given_comparators
 from sortcert.networks.network import Network, valid_runs, whole_number
 from sortcert.networks.ranks import name_ranks
 from sortcert.networks.rewriting import untangle, without_prefix
-
-NetworkLike = Network | StrPath | Iterable[Sequence[int]]
-"""A network, the path of a file that holds one, or its comparators."""
 
 WIDEST_SEARCH = 11  # the bounds for wider sorters are lifted from this one: no machine could search for better ones
 LARGEST_EXACT = 12  # past this, a lifted bound falls short of the best network
@@ -96,7 +94,7 @@ def make_goal(
         raise UsageError(f"the certificate to build on must be given by its path, not as {type(source).__name__}.")
 
     notes: list[str] = []
-    start = () if prefix is None else _comparators(prefix, "the prefix", channels, notes)
+    start = () if prefix is None else given_comparators(prefix, "the prefix", channels, notes)
     sorters = run_sorters(runs)
     standard = untangle(sorters + start)
     if standard != sorters + start:
@@ -107,24 +105,13 @@ def make_goal(
 
     given = None
     if network is not None:
-        offered = _comparators(network, "the network", channels, notes)
+        offered = given_comparators(network, "the network", channels, notes)
         written = _whole_network(offered, channels, selection, sorters, start, standard)
         given = untangle(written)[len(standard) :]
         if given != written[len(standard) :]:
             notes.append("the network was untangled into standard form, which keeps its size")
     subject, source = Subject(channels, standard, selection), None if source is None else Path(source)
     return Goal(subject, () if start else runs, at_least, given, tuple(notes), source)
-
-
-def _comparators(source: NetworkLike, role: str, channels: int, notes: list[str]) -> Comparators:
-    if isinstance(source, str | os.PathLike):
-        source = Network.read(source, channels=channels)
-        notes += [f"{role}: {assumption}" for assumption in source.assumptions]
-    if not isinstance(source, Network):
-        return Network(channels, source).comparators
-    if source.channels > channels:
-        raise UsageError(f"{role} has {source.channels} channels, but {channels} were asked for.")
-    return source.comparators
 
 
 def _whole_network(

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import cache, partial
 from pathlib import Path
 
+from sortcert.finding.finder import Finder
 from sortcert.formats.bounds import Journal, read_goals
 from sortcert.formats.certificate import write_certificate
 from sortcert.formats.errors import DamagedFile, Refuted, UsageError
@@ -17,7 +18,6 @@ from sortcert.formats.subject import Comparators, Subject
 from sortcert.lifting.extension import Source
 from sortcert.lifting.planner import Route
 from sortcert.lifting.tail import Tail
-from sortcert.networks.finder import Finder
 from sortcert.proving import stages
 from sortcert.proving.goal import Goal
 from sortcert.proving.stages import Run

@@ -9,6 +9,7 @@ from pathlib import Path
 from sortcert.certificates.verification import Verdict, verify
 from sortcert.checker_hs.build import checker_path
 from sortcert.cluster.connection import cluster_of
+from sortcert.finding.finder import Finder
 from sortcert.formats.certificate import open_certificate, write_certificate
 from sortcert.formats.errors import DamagedFile, Refuted, SortcertError, UsageError
 from sortcert.formats.files import StrPath, file_errors
@@ -21,10 +22,10 @@ from sortcert.host.resources import resources
 from sortcert.host.units import parse_time
 from sortcert.lifting.extension import Source
 from sortcert.lifting.tail import Tail
-from sortcert.networks.finder import Finder
+from sortcert.networks.given import NetworkLike
 from sortcert.networks.network import Network
 from sortcert.proving import lifted, stages
-from sortcert.proving.goal import Goal, NetworkLike, make_goal
+from sortcert.proving.goal import Goal, make_goal
 from sortcert.proving.keeping import Keeper
 from sortcert.proving.stages import Run
 from sortcert.proving.workspace import borrow_bounds, earlier_claim, is_worth_reusing, occupied, sorter_certificates

@@ -1,6 +1,7 @@
 """The stages between a goal and a certificate. `certify` runs them all, and `search` and `certgen` one each."""
 
 import gc
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -12,6 +13,7 @@ from numba.core import event
 from sortcert import certgen, search
 from sortcert.cluster.connection import Cluster, connect
 from sortcert.cluster.driver import Driver
+from sortcert.finding.finder import Finder
 from sortcert.formats.certificate import Certificate
 from sortcert.formats.errors import Refuted
 from sortcert.formats.subject import Comparators
@@ -21,14 +23,14 @@ from sortcert.host.progress import ReportProgress
 from sortcert.host.units import format_size
 from sortcert.lifting.planner import Planner
 from sortcert.networks.constructions import run_merger
-from sortcert.networks.finder import Finder
 from sortcert.networks.rewriting import in_layers, untangle
-from sortcert.proving.goal import Goal
+from sortcert.proving.goal import WIDEST_SEARCH, Goal
 from sortcert.proving.workspace import proved_bound
 from sortcert.search.goals import Answerer
 from sortcert.search.prover import Prover, Sink
 
 WORTH_COLLECTING = 1 << 29  # bytes. A full collection takes a tenth of a second, which small runs would notice
+FINDER_OVERTIME = 0.25  # of the time limit. A search that uses it all up leaves a gap, which the finder may yet narrow
 
 
 @dataclass
@@ -81,10 +83,20 @@ class _Compiling(event.Listener):
 def find_network(goal: Goal, run: Run) -> Finder:
     """Make a first short completion. This refutes most false bounds, which the search could take days over."""
     with run.stage("network", quiet=True):
-        finder = Finder(goal.subject, run_merger(goal.runs) if goal.runs else None)
-        if goal.at_least is not None and (size := _upper(goal, finder, goal.at_least - 1)) < goal.at_least:
-            raise Refuted(f"{goal.needs(goal.at_least)} is false: {size} comparators suffice.")
+        finder = _finder(goal, run)
+        if goal.at_least is not None:
+            size = finder.glance(goal.at_least - 1)
+            if (size := size if goal.given is None else min(size, len(goal.given))) < goal.at_least:
+                raise Refuted(f"{goal.needs(goal.at_least)} is false: {size} comparators suffice.")
     return finder
+
+
+def _finder(goal: Goal, run: Run) -> Finder:
+    end = run.deadline.end
+    deadline = None if end is None else end + (end - time.monotonic()) * FINDER_OVERTIME
+    if goal.runs:
+        return Finder(goal.subject, run_merger(goal.runs), lead=(), deadline=deadline)
+    return Finder(goal.subject, deadline=deadline)
 
 
 def settles(lower: int, goal: Goal, finder: Finder) -> bool:
@@ -143,14 +155,19 @@ def shortest_completion(lower: int, goal: Goal, finder: Finder, run: Run) -> Com
                     goal.subject, lower, threads=run.threads, memory=run.memory, interrupt=run.deadline.check
                 )
                 finder.offer(untangle(tuple(found)))
-    return in_layers(finder.best)
+    return _polished(goal, finder)
+
+
+def _polished(goal: Goal, finder: Finder) -> Comparators:
+    """A wide sorter takes minutes to certify, so it can have the seconds that `network find` would give it."""
+    return in_layers(finder.polish(quick=not goal.subject.is_plain or goal.subject.channels < WIDEST_SEARCH))
 
 
 def meeting_completion(lower: int, goal: Goal, run: Run) -> Comparators | None:
     """For a bound that may not be exact: a completion that meets it, or where none can be expected to, the best."""
     with run.stage("network"):
-        finder = Finder(goal.subject)
-        return in_layers(finder.best) if finder.reach(lower) == lower or not goal.is_exact else None
+        finder = _finder(goal, run)
+        return _polished(goal, finder) if finder.reach(lower) == lower or not goal.is_exact else None
 
 
 def generate(

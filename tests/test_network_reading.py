@@ -250,3 +250,16 @@ def test_any_damage_gives_a_network_or_one_line(form, data):
         assert "\n" not in str(error)
     else:
         assert Network.parse(network.format()) == network
+
+
+def test_a_log_of_sorter_hunter():
+    found = " {'N':3,'L':3,'D':3,'sw':'x','nw':[%s]}\r\nMost performant: [(4,4),(3,3)]\r\n"
+    log = "Prefix size: 0\n" + found % "(0,2),(0,1),(1,2)"
+    assert Network.parse(log) == Network.parse(log + "Restart.\n") == SORTER
+    with pytest.raises(NotationError, match="line 4, column 2: a second network"):
+        Network.parse(log + found % "(0,1),(1,2),(0,1)")
+
+
+def test_the_reader_names_a_lone_pair_that_it_passes_over():
+    read = Network.parse("void f(int *v) {\n  SWAP(0, 1);\n}\nauto g() {\n  return {{\n    {0, 1},\n  }};\n}")
+    assert "took no comparator for '{0, 1},' on line 6" in read.assumptions

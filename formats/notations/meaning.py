@@ -1,6 +1,8 @@
 """What a document means: how its channels are counted, how many there are, and whether what it states is so."""
 
 from collections import defaultdict
+from enum import IntEnum
+from itertools import permutations
 from typing import Any, NamedTuple
 
 from sortcert.formats.errors import UsageError
@@ -24,12 +26,18 @@ class Parsed(NamedTuple):
     select: Selection
 
 
+class Evidence(IntEnum):
+    CUSTOM = 0  # of the notation
+    FIT = 1  # the comparators make a whole network if they are counted so
+    NUMBERS = 2  # no other counting is possible
+
+
 class Counting(NamedTuple):
     """The number of a document's first channel, and the note that says why."""
 
     first: int
     note: str = ""
-    is_shown: bool = False  # by the numbers themselves, rather than by the custom of a notation
+    evidence: Evidence = Evidence.NUMBERS
 
 
 def parse(text: str, source: str, channels: int | None = None, first_channel: int | None = None) -> Parsed:
@@ -90,41 +98,44 @@ def stated_channels(document: Document) -> int | None:
     return int(stated)
 
 
+def fewest_channels(document: Document, counting: Counting) -> int:
+    """The number that the document states, or else the fewest that hold its comparators."""
+    highest = max((max(pair[:2]) for pair in document.comparators), default=counting.first)
+    return stated_channels(document) or min(highest - counting.first + 1, MAX_CHANNELS)
+
+
 def counting_of(document: Document, channels: int | None, first_channel: int | None) -> Counting:
     """The numbers decide where they can, and otherwise the notation. If they might start at either, a note says so."""
     notation = notation_of(document)
     if first_channel is not None and not (document.counts_from_zero and document.notation in ("tikz", "svg")):
-        return Counting(first_channel, is_shown=True)
+        return Counting(first_channel)
     if document.counts_from_zero or not document.comparators:
-        return Counting(0)
+        return Counting(0, evidence=Evidence.NUMBERS if document.comparators else Evidence.CUSTOM)
     usual = NOTATIONS[notation].first_channel if notation in NOTATIONS else 0
     used = {channel for pair in document.comparators for channel in pair[:2]}
     channels = stated_channels(document) or channels
     if 0 in used:
         note = f"counted channels from 0, which occurs, though {notation} notation counts from 1"
-        return Counting(0, note * usual, is_shown=True)
+        return Counting(0, note * usual)
     if max(used) == channels:
         note = f"counted channels from 1, since channel {channels} occurs and 0 does not {_ADVICE}"
-        return Counting(1, note * (not usual), is_shown=True)
+        return Counting(1, note * (not usual))
     if channels is None and len(used) == max(used) and looks_complete(document.comparators):
-        return Counting(1, f"counted channels from 1, since 0 is unused and 1 to {max(used)} suffice {_ADVICE}", True)
+        note = f"counted channels from 1, since 0 is unused and 1 to {max(used)} suffice {_ADVICE}"
+        return Counting(1, note, Evidence.FIT)
     custom = f"as {notation} notation does" if notation in NOTATIONS else "as is usual"
     doubt = "they could start at 0" if usual in used else f"channel {usual} is unused"
-    return Counting(usual, f"counted channels from {usual} {custom}, though {doubt} {_ADVICE}")
+    return Counting(usual, f"counted channels from {usual} {custom}, though {doubt} {_ADVICE}", Evidence.CUSTOM)
 
 
 def counted_alike(documents: list[Document], channels: int | None, first_channel: int | None) -> list[Counting]:
     """For the files of one run. One whose numbers leave the question open follows another in the same notation."""
     countings = [counting_of(document, channels, first_channel) for document in documents]
-    shown = {
-        notation_of(document): (counting.first, document.cursor.source)
-        for document, counting in zip(documents, countings, strict=True)
-        if counting.is_shown
-    }
-    for at, document in enumerate(documents):
-        if countings[at].note and not countings[at].is_shown and notation_of(document) in shown:
-            first, source = shown[notation_of(document)]
-            countings[at] = Counting(first, f"counted channels from {first}, as in {source} {_ADVICE}")
+    for at, other in permutations(range(len(documents)), 2):
+        own, leader = countings[at], countings[other]
+        if own.note and own.evidence < leader.evidence and notation_of(documents[at]) == notation_of(documents[other]):
+            note = f"counted channels from {leader.first}, as in {documents[other].cursor.source} {_ADVICE}"
+            countings[at] = leader._replace(note=note)
     return countings
 
 

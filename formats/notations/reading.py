@@ -77,7 +77,8 @@ def _the_network(candidates: list[tuple[Document, str]]) -> Document:
         document.notes.append(f"found the same network again on {copies[0].lines}")
     if lone := [stray for stray in strays if stray.comparators]:
         more = f", nor for {len(lone) - 1} more like it" * (len(lone) > 1)
-        document.notes.append(f"took no comparator for {cursor.quote(lone[0].start)} on {lone[0].lines}{more}")
+        offset = lone[0].comparators[0].offset
+        document.notes.append(f"took no comparator for {cursor.quote(offset)} on line {cursor.line(offset)}{more}")
     return document
 
 

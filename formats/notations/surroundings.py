@@ -33,6 +33,7 @@ _FACT = re.compile(
     r"(?P<value>\d{1,9})(?=[ \t]*(?:$|[,;]))",
     re.IGNORECASE | re.MULTILINE,
 )
+_SCORES = re.compile(r"Most performant: \[[\d(), ]*+\]")  # SorterHunter's pairs of a size and a depth
 _LONE_NUMBER = re.compile(r"(\d{1,4})[ \t]*\n")
 _HALF_PAIR = re.compile(r"""^[ |"(\[]*+[^\W\d]["]?[-:,;|\t ]++"?\d++[ |")\],]*+$""", re.MULTILINE)
 # What is left of a list, and no title: a line without a letter.
@@ -44,6 +45,7 @@ _THREE_COLUMNS = re.compile(r"""^([ |]*+"?\d++"?[ ,;\t|]++)("?\d++"?[ ,;\t|]++)(
 
 def find_lists(cursor: Cursor, is_code: bool) -> Iterator[Document]:
     """Each list or object of the text. One that cannot be read has a `problem`."""
+    cursor.text = _SCORES.sub(lambda scores: blank(scores[0]), cursor.text)
     start, line = _START.search(cursor.text), _LIST_LINE.search(cursor.text)
     head = cursor.text[: min((found.start() for found in (start, line) if found), default=None)]
     if not is_code and not (start and start["object"]) and not _is_code(head):
@@ -80,9 +82,8 @@ def _object(cursor: Cursor, start: int) -> Document:
     cursor.take(";", ",")
     if cursor.peek() == "{":
         raise cursor.another_network(cursor.offset, start)
-    if cursor.peek() and not re.match(r"\s*+Most performant: .*+\s*+\Z", cursor.text[cursor.offset :]):
+    if cursor.peek():
         raise cursor.unexpected("nothing after the closing '}'")
-    cursor.move_to(len(cursor.text))  # SorterHunter follows a network with the sizes and depths that it has reached
     return document
 
 

@@ -12,7 +12,7 @@ import click
 from sortcert.certificates.verification import Verdict
 from sortcert.cluster.connection import cluster_of
 from sortcert.commands.certificates import show_verdict
-from sortcert.commands.shared import RUNS, first_channel_option, read_network, select_options, show_diagram
+from sortcert.commands.shared import RUNS, first_channel_option, read_prefix_and_network, select_options, show_diagram
 from sortcert.formats.bounds import read_goals
 from sortcert.formats.errors import LimitExceeded, Refuted, UsageError
 from sortcert.formats.files import open_to_read
@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from sortcert.proving.stages import Run
 
 Command = Callable[..., Any]
+MOST_SHOWN = 256  # comparators. A longer network is left to its files
 _PATH = click.Path(path_type=Path)
 
 
@@ -77,7 +78,7 @@ def _search_options(command: Command) -> Command:
 
 @click.command(cls=_GoalCommand)
 @_goal_options
-@click.option("--network", type=_PATH, metavar="FILE", help="Take this network as the upper bound.")
+@click.option("--network", type=_PATH, metavar="FILE", help="Take this as the upper bound. N may be left out.")
 @click.option("--from", "source", type=_PATH, metavar="FILE", help="Build on this certificate, in place of a search.")
 @click.option("--out", type=_PATH, metavar="DIR", default="out", show_default=True, help="The folder for the files.")
 @_resource_options
@@ -182,8 +183,9 @@ def _goal(
     network: Path | None = None,
     source: Path | None = None,
 ) -> Goal:
-    channels = make_goal(channels, at_least, runs=runs, select=select).subject.channels
-    start, given = (None if path is None else read_network(path, channels, first_channel) for path in (prefix, network))
+    if network is None or channels is not None or runs is not None:
+        channels = make_goal(channels, at_least, runs=runs, select=select).subject.channels
+    start, given = read_prefix_and_network(prefix, network, channels, first_channel)
     return make_goal(channels, at_least, start, runs, given, select, source)
 
 
@@ -222,9 +224,10 @@ def _running(
 
 def _describe(result: "Certification", goal: Goal) -> None:
     if (sorter := result.network) is not None:
-        show_diagram(sorter)
-        added = sorter.comparators[sorter.prefix_size :]
-        click.echo(f"\n{'completion' if goal.subject.prefix else 'network'}: {colons(added) or 'no comparators'}")
+        if sorter.size <= MOST_SHOWN:
+            show_diagram(sorter)
+            added = sorter.comparators[sorter.prefix_size :]
+            click.echo(f"\n{'completion' if goal.subject.prefix else 'network'}: {colons(added) or 'no comparators'}")
         listing, picture = (result.certificate.with_suffix(suffix) for suffix in (".json", ".svg"))
         kind = "selector" if goal.subject.select else "sorter"
         click.echo(f"{kind}: size {sorter.size}, depth {sorter.depth}, in {listing} and {picture}")

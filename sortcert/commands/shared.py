@@ -11,6 +11,7 @@ import click
 
 from sortcert.formats.errors import UsageError
 from sortcert.formats.files import atomic_write
+from sortcert.formats.notations import Parsed
 from sortcert.formats.subject import MEDIAN
 from sortcert.networks import files
 from sortcert.networks.drawing import ASCII
@@ -54,9 +55,24 @@ def select_options(command: Callable[..., Any]) -> Callable[..., Any]:
 def read_network(path: Path, channels: int | None, first_channel: int | None, *, traced: bool = False) -> Network:
     """Read a network, and say what had to be assumed. With `traced`, it remembers a certificate that it came from."""
     parsed, origin = files.read_network(path, channels, first_channel, traced=traced)
+    _say_assumptions(path, parsed)
+    return Network(*parsed, origin)
+
+
+def read_prefix_and_network(
+    prefix: Path | None, network: Path | None, channels: int | None, first_channel: int | None
+) -> list[Network | None]:
+    """As `read_network`, for the two files of one goal."""
+    both = files.read_together(prefix, network, channels, first_channel)
+    for path, parsed in zip((prefix, network), both, strict=True):
+        if path and parsed:
+            _say_assumptions(path, parsed)
+    return [parsed and Network(*parsed) for parsed in both]
+
+
+def _say_assumptions(path: Path, parsed: Parsed) -> None:
     for assumption in parsed.assumptions:
         click.echo(f"{'standard input' if path == Path('-') else path}: {assumption}", err=True)
-    return Network(*parsed, origin)
 
 
 def write_text(text: str, output: Path) -> None:

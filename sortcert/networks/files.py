@@ -11,8 +11,8 @@ from sortcert.formats.errors import LimitExceeded, UsageError
 from sortcert.formats.files import StrPath
 from sortcert.formats.layouts import BOUNDS_MAGIC, CERTIFICATE_MAGIC
 from sortcert.formats.notations import Parsed
-from sortcert.formats.notations.document import Document
-from sortcert.formats.notations.meaning import Counting, counted_alike, interpret, stated_channels
+from sortcert.formats.notations.document import Document, counted
+from sortcert.formats.notations.meaning import Counting, counted_alike, fewest_channels, interpret, stated_channels
 from sortcert.formats.notations.reading import read_document
 from sortcert.formats.notations.text import decode
 from sortcert.networks.origin import Origin
@@ -40,17 +40,23 @@ def read_network(
 def read_together(
     prefix: StrPath | None, network: StrPath | None, channels: int | None, first_channel: int | None
 ) -> tuple[Parsed | None, Parsed | None]:
-    """A prefix and a network, counted alike. The prefix may be narrower, and the network may state the width."""
-    files = {role: _read(path, False) for role, path in enumerate((prefix, network)) if path is not None}
-    if channels is None and 1 in files:
-        whole = files[1].content
-        channels = whole.channels if isinstance(whole, Parsed) else stated_channels(whole)
-    countings = _countings(list(files.values()), channels, first_channel)
-    parsed = {
-        role: _meaning(file, channels, counting, or_fewer=role == 0)
-        for (role, file), counting in zip(files.items(), countings, strict=True)
-    }
-    return parsed.get(0), parsed.get(1)
+    """A prefix and a network, counted alike. The prefix may be narrower. Without `channels`, the files decide."""
+    start, whole = (None if path is None else _read(path, False) for path in (prefix, network))
+    files = [file for file in (start, whole) if file]
+    if channels is None and whole:
+        channels = whole.content.channels if isinstance(whole.content, Parsed) else stated_channels(whole.content)
+    countings = _countings(files, channels, first_channel)
+    width = channels or max(map(_fewest_channels, files, countings), default=1)
+    first = start and _meaning(start, width, countings[0], or_fewer=True)
+    second = whole and _meaning(whole, width, countings[-1])
+    if second and channels is None:
+        note = f"assumed {counted(width, 'channel')}, the fewest that fit (N sets the number)"
+        second = second._replace(assumptions=(*second.assumptions, note))
+    return first, second
+
+
+def _fewest_channels(file: _File, counting: Counting) -> int:
+    return file.content.channels if isinstance(file.content, Parsed) else fewest_channels(file.content, counting)
 
 
 def _countings(files: list[_File], channels: int | None, first_channel: int | None) -> list[Counting]:

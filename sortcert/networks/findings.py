@@ -40,7 +40,7 @@ class Findings:
         if failing is not None:
             yield f"input:  {' '.join(map(str, failing))}"
             yield f"output: {' '.join(map(str, network.apply(failing)))}"
-            yield from self._instead()
+            yield from self.instead()
         for place in self.check.idle[:LISTED_IDLE]:
             low, high = network.comparators[place]
             yield f"comparator {place + 1} of {network.size} never acts: {low}:{high}, with channels from 0"
@@ -64,7 +64,8 @@ class Findings:
             "assumptions": network.assumptions,
         }
 
-    def _instead(self) -> Iterator[str]:
+    def instead(self) -> Iterator[str]:
+        """What a network that fails does do, if that is anything."""
         network = self.network
         if network.select:
             yield f"a sorted input leaves {self._places(network.select)}, and this input does not"

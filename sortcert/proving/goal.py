@@ -10,12 +10,12 @@ from sortcert.certificates.statement import Statement
 from sortcert.formats.errors import Refuted, UsageError
 from sortcert.formats.files import StrPath
 from sortcert.formats.limits import MAX_WIDTH
-from sortcert.formats.subject import Comparators, Selection, SelectionLike, Subject, colons, make_selection, ranks
+from sortcert.formats.subject import Comparators, SelectionLike, Subject, colons, make_selection, ranks
 from sortcert.networks.constructions import run_sorters
 from sortcert.networks.given import NetworkLike, given_comparators
 from sortcert.networks.network import Network, valid_runs, whole_number
-from sortcert.networks.ranks import name_ranks
-from sortcert.networks.rewriting import untangle, without_prefix
+from sortcert.networks.rewriting import untangle
+from sortcert.proving.offer import read_offer, whole_network
 
 WIDEST_SEARCH = 11  # the bounds for wider sorters are lifted from this one: no machine could search for better ones
 LARGEST_EXACT = 12  # past this, a lifted bound falls short of the best network
@@ -77,13 +77,16 @@ def make_goal(
     select: SelectionLike | None = None,
     source: StrPath | None = None,
 ) -> Goal:
-    """Check a request. The prefix comes after the runs, and the number of channels may be left to them."""
-    if channels is None and runs is None:
-        raise UsageError("give the number of channels, or runs that add up to it.")
+    """Check a request. The prefix comes after the runs. The number of channels may be left to them or the network."""
+    if channels is None and runs is None and network is None:
+        raise UsageError("give the number of channels, or runs that add up to it, or a network.")
     if runs is not None and channels is None:
         runs = valid_runs(runs, None)
         channels = sum(runs)
-    channels = whole_number("the number of channels", channels, 1, MAX_WIDTH)
+    if channels is not None:
+        channels = whole_number("the number of channels", channels, 1, MAX_WIDTH)
+    notes: list[str] = []
+    channels, prefix, network = read_offer(prefix, network, channels, notes)
     runs = () if runs is None else valid_runs(runs, channels)
     selection = make_selection(select, channels)
     if at_least is not None:
@@ -93,7 +96,6 @@ def make_goal(
     if not isinstance(source, str | os.PathLike | None):
         raise UsageError(f"the certificate to build on must be given by its path, not as {type(source).__name__}.")
 
-    notes: list[str] = []
     start = () if prefix is None else given_comparators(prefix, "the prefix", channels, notes)
     sorters = run_sorters(runs)
     standard = untangle(sorters + start)
@@ -106,30 +108,14 @@ def make_goal(
     given = None
     if network is not None:
         offered = given_comparators(network, "the network", channels, notes)
-        written = _whole_network(offered, channels, selection, sorters, start, standard)
+        try:
+            written = whole_network(offered, channels, selection, sorters, start, standard)
+        except Refuted as refutation:
+            for note in notes:  # a file may have been counted otherwise than it was meant
+                refutation.add_note(note)
+            raise
         given = untangle(written)[len(standard) :]
         if given != written[len(standard) :]:
             notes.append("the network was untangled into standard form, which keeps its size")
     subject, source = Subject(channels, standard, selection), None if source is None else Path(source)
     return Goal(subject, () if start else runs, at_least, given, tuple(notes), source)
-
-
-def _whole_network(
-    offered: Comparators,
-    channels: int,
-    select: Selection,
-    sorters: Comparators,
-    start: Comparators,
-    standard: Comparators,
-) -> Comparators:
-    """The prefix and then the user's completion. Their network may or may not repeat the prefix, in either form."""
-    prefix = sorters + start
-    for before, repeated in (prefix, prefix), (standard, standard), (prefix, start), (prefix, ()), (standard, ()):
-        rest = without_prefix(offered, repeated)
-        if rest is not None and Network(channels, before + rest).check(select=select or None):
-            return before + rest
-    counterexample = Network(channels, prefix + offered).check(select=select or None).counterexample
-    assert counterexample is not None
-    failing = " ".join(map(str, Network(channels, sorters).apply(counterexample)))
-    job = f"place {name_ranks(select)}" if select else "sort"
-    raise Refuted(f"the network does not {job}{' after the prefix' if start else ''}: it fails on the input {failing}.")

@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from sortcert.certgen.ledger import MOST_WITNESSES, Columns, Ledger, Reasons
+from sortcert.certgen.ledger import MOST_WITNESSES, Reasons
 from sortcert.certgen.pruner import Searcher
 from sortcert.formats.steps import NO_STEP, Rule
 from sortcert.jit.decorators import inline, routine
@@ -33,21 +33,20 @@ class Deriver(Struct):
     witness_permutation: Pointer[I64]
 
 
-def derive(ledger: Ledger, version: int, steps: NDArray[np.uint32]) -> Reasons:
-    """The reasons of some steps. One that does not follow from the others keeps the rule NO_HINT."""
-    most = MOST_WITNESSES * len(steps)
+def derive(store: Store, version: int, references: NDArray[np.uint32]) -> Reasons:
+    """The reasons of some stored steps. One that does not follow from the others keeps the rule NO_HINT."""
+    most = MOST_WITNESSES * len(references)
     witnesses = (np.empty(most, kind) for kind in (np.uint32, np.uint8, np.uint64))
-    reasons = Reasons(np.empty(len(steps), np.uint8), np.empty(len(steps), np.uint8), *witnesses)  # type: ignore[arg-type]
+    reasons = Reasons(np.empty(len(references), np.uint8), np.empty(len(references), np.uint8), *witnesses)  # type: ignore[arg-type]
     deriver = Deriver(None, version=version, **reasons._asdict())
-    _derive_all(ledger.columns, deriver, pointer(steps), len(steps))
+    _derive_all(store, deriver, pointer(references), len(references))
     return Reasons(*reasons[:2], *(column[: deriver.written].copy() for column in reasons[2:]))  # type: ignore[arg-type]
 
 
 @routine
-def _derive_all(columns: Columns, deriver: Deriver, steps: Pointer[int], count: int) -> None:
-    store = columns.store[0]
+def _derive_all(store: Store, deriver: Deriver, references: Pointer[int], count: int) -> None:
     for at in range(count):
-        entry, first = entry_at(store, columns.reference[steps[at]]), deriver.written
+        entry, first = entry_at(store, references[at]), deriver.written
         deriver.rule[at] = _by_any_rule(store, deriver, entry)
         deriver.witness_count[at] = deriver.written - first
 

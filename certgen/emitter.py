@@ -9,32 +9,21 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from sortcert.certgen.ledger import Columns, Ledger
-from sortcert.certgen.pruner import survivor
-from sortcert.formats.steps import BITMAP_BYTES, NO_STEP, Steps
+from sortcert.certgen.ledger import BATCH, Columns, Ledger
+from sortcert.certgen.pruner import surviving_step, survivor
+from sortcert.formats.steps import NO_STEP, Steps
 from sortcert.jit.decorators import routine
 from sortcert.jit.memory import Pointer, pointer
-from sortcert.jit.scalar import copy_bytes
-from sortcert.sets.bitmaps import byte_count
-from sortcert.store.layout import entry_at, words_of
-
-BATCH = 16_384
 
 
 @routine
-def redirect(columns: Columns, steps: Pointer[int], count: int, seen: Pointer[int], fresh: Pointer[int]) -> int:
-    """Point the steps' witnesses at steps that survive pruning. List those not seen before, and say how many."""
+def list_unseen(columns: Columns, steps: Pointer[int], count: int, seen: Pointer[int], fresh: Pointer[int]) -> int:
+    """List the surviving steps that these rest on and that were not seen before, and say how many."""
     found = 0
     for at in range(count):
         first = columns.first_witness[steps[at]]
         for witness in range(first, first + columns.witness_count[steps[at]]):
-            step, columns.witness_negate[witness], columns.witness_permutation[witness] = survivor(
-                columns,
-                columns.witness_step[witness],
-                columns.witness_negate[witness],
-                columns.witness_permutation[witness],
-            )
-            columns.witness_step[witness] = step
+            step = surviving_step(columns, columns.witness_step[witness])
             if step != NO_STEP and not seen[step]:
                 seen[step], fresh[found] = 1, step
                 found += 1
@@ -59,7 +48,7 @@ def _walk(columns: Columns, root: int, visited: Pointer[int], stack: Pointer[int
             order[count] = step
             count, depth = count + 1, depth - 1
             continue
-        witness = columns.witness_step[columns.first_witness[step] + visited[step] - 1]
+        witness = surviving_step(columns, columns.witness_step[columns.first_witness[step] + visited[step] - 1])
         visited[step] += 1
         if witness != NO_STEP and not visited[witness]:
             depth += 1
@@ -71,23 +60,17 @@ def batches(ledger: Ledger, order: NDArray[np.uint32]) -> Iterator[Steps]:
     numbers = np.empty(ledger.step_count, np.uint32)
     numbers[order] = np.arange(len(order))
     for start in range(0, len(order), BATCH):
-        steps = order[start : start + BATCH]
-        counts = ledger.witness_count[steps].astype(np.int64)
-        witnesses = np.repeat(ledger.first_witness[steps] - (np.cumsum(counts) - counts), counts) + np.arange(
-            counts.sum()
-        )
-        targets = ledger.witness_step[witnesses]
-        real = targets != NO_STEP
-        targets[real] = numbers[targets[real]]
-        sets = np.empty(BITMAP_BYTES[ledger.width[steps]].sum(), np.uint8)
-        _copy_sets(ledger.columns, pointer(steps), len(steps), pointer(sets))
-        heads = (column[steps] for column in (ledger.width, ledger.bound, ledger.rule, ledger.witness_count))
-        yield Steps(*heads, sets, targets, ledger.witness_negate[witnesses], ledger.witness_permutation[witnesses])  # type: ignore[call-arg,arg-type]
+        steps = ledger.read(order[start : start + BATCH])
+        witnesses = pointer(steps.witness_step), pointer(steps.witness_negate), pointer(steps.witness_permutation)
+        _redirect(ledger.columns, pointer(numbers), len(steps.witness_step), *witnesses)
+        yield steps
 
 
 @routine
-def _copy_sets(columns: Columns, steps: Pointer[int], count: int, sets: Pointer[int]) -> None:
+def _redirect(
+    columns: Columns, numbers: Pointer[int], count: int, steps: Pointer[int], negate: Pointer[int], turns: Pointer[int]
+) -> None:
+    """Point witnesses at the steps that survive pruning, by their numbers in the certificate."""
     for at in range(count):
-        entry = entry_at(columns.store[0], columns.reference[steps[at]])
-        copy_bytes(sets, words_of(entry), byte_count(entry.width))
-        sets = sets + byte_count(entry.width)
+        step, negate[at], turns[at] = survivor(columns, steps[at], negate[at], turns[at])
+        steps[at] = NO_STEP if step == NO_STEP else numbers[step]

@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from contextlib import ExitStack
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sortcert.certgen.deriver import derive
-from sortcert.certgen.emitter import batches, in_order, redirect
+from sortcert.certgen.emitter import batches, in_order, list_unseen
 from sortcert.certgen.ledger import Ledger
 from sortcert.certgen.pruner import prune, survivor
 from sortcert.formats.bounds import BoundsReader, read_goals
@@ -60,9 +61,9 @@ def generate(
         if progress is not None:
             progress(Progress(stage, done, done / total))
 
-    pool = ThreadPoolExecutor(threads)
+    pool, files = ThreadPoolExecutor(threads), ExitStack()
     try:
-        ledger = Ledger(claim.root.step + 1, memory, pool)
+        ledger = Ledger(claim.root.step + 1, memory, pool, files, cert_path)
         _load(ledger, bounds_path, hints, partial(report, "loading", ledger.step_count))
         prune(ledger, partial(report, "pruning", ledger.step_count))
         step, negate, permutation = survivor(
@@ -77,6 +78,7 @@ def generate(
         raise LimitExceeded(f"certgen {cause_of(error)}. {bounds_path} is whole: go on with more memory.") from None
     finally:
         pool.shutdown(cancel_futures=True)
+        files.close()
 
 
 def _signed(word: int) -> int:
@@ -108,19 +110,26 @@ def _load(ledger: Ledger, path: StrPath, hints: bool, report: Callable[[int], No
 
 
 def _explain_all(ledger: Ledger, root: int, version: int, path: StrPath, report: Callable[[int], None]) -> None:
-    """From the root outwards, give every step that is used a reason whose witnesses survive pruning."""
+    """From the root outwards, give every step that is used a reason. Only steps without hints need the whole index."""
+    if not (ledger.rule == Rule.NO_HINT).any():
+        return
+    whole = cache(lambda: ledger.index_of(np.arange(ledger.step_count, dtype=np.uint32)))
     seen, queue = np.zeros(ledger.step_count, np.uint8), np.empty(ledger.step_count, np.uint32)
     seen[root], queue[0], start, end = 1, root, 0, 1
     while start < end:
         wave: NDArray[np.uint32] = queue[start:end]
         bare = np.sort(wave[ledger.rule[wave] == Rule.NO_HINT])
-        chunks = [bare[at : at + DERIVE_CHUNK] for at in range(0, len(bare), DERIVE_CHUNK)]
-        for chunk, reasons in zip(chunks, ledger.pool.map(partial(derive, ledger, version), chunks), strict=True):
-            if len(failed := chunk[reasons.rule == Rule.NO_HINT]):
-                raise DamagedFile(f"step {failed[0]} of {path} does not follow from the other bounds in it")
-            ledger.explain(chunk, reasons)
-            report(start + int(np.searchsorted(bare, chunk[-1])))
-        start, end = end, end + redirect(ledger.columns, pointer(wave), len(wave), pointer(seen), pointer(queue[end:]))
+        if len(bare):
+            index, references = whole()
+            chunks = np.split(bare, range(DERIVE_CHUNK, len(bare), DERIVE_CHUNK))
+            derived = ledger.pool.map(partial(derive, index.store, version), (references[each] for each in chunks))
+            for chunk, reasons in zip(chunks, derived, strict=True):
+                if len(failed := chunk[reasons.rule == Rule.NO_HINT]):
+                    raise DamagedFile(f"step {failed[0]} of {path} does not follow from the other bounds in it")
+                ledger.explain(chunk, reasons)
+                report(start + int(np.searchsorted(bare, chunk[-1])))
+        fresh = list_unseen(ledger.columns, pointer(wave), len(wave), pointer(seen), pointer(queue[end:]))
+        start, end = end, end + fresh
 
 
 def _counted(steps: Iterator[Steps], report: Callable[[int], None]) -> Iterator[Steps]:

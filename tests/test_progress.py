@@ -9,7 +9,7 @@ import threading
 import pytest
 
 from sortcert.host.meter import measured
-from sortcert.host.progress import Display
+from sortcert.host.progress import Display, _Work
 from sortcert.host.units import format_time
 
 
@@ -25,7 +25,14 @@ def test_a_log_gets_whole_lines_and_only_when_one_is_due():
             display("search", steps * 5, 20_000)
         assert log.getvalue() == ""
         display.show()
-    assert re.fullmatch(r"search: 5,000 steps, [\d,]+/s, [\d.]+ s, memory [\d.]+ .iB, about 25% done\n", log.getvalue())
+    line = r"search: 5,000 steps, [\d,]+/s, [\d.]+ s, memory [\d.]+ .iB, about 25% done, [\d.]+ s left\n"
+    assert re.fullmatch(line, log.getvalue())
+
+
+def test_the_time_left_goes_by_this_run_alone():
+    assert _Work("search", 0, first=0, done=250, total=1000).describe(60, 1).endswith("25% done, 3.0 min left")
+    assert _Work("search", 0, first=600, done=800, total=1000).describe(30, 1).endswith("80% done, 30.0 s left")
+    assert _Work("search", 0, first=600, done=601, total=1000).describe(30, 1).endswith("60% done")
 
 
 def test_a_silent_stage_is_shown_by_the_clock():

@@ -15,6 +15,7 @@ ReportProgress = Callable[[str, int, int | None], None]
 
 BAR_SECONDS = 0.5
 LOG_SECONDS = 60.0
+LEAST_SHARE = 0.02  # of a stage's work, from which the time left is given
 
 
 @dataclass
@@ -31,6 +32,12 @@ class _Work:
     def fraction(self) -> float | None:
         return min(self.done / self.total, 1.0) if self.total else None
 
+    def seconds_left(self, seconds: float) -> float | None:
+        """If the rest goes at the pace so far. None until enough has been done in this run to tell."""
+        if not self.total or self.done - self.first < self.total * LEAST_SHARE:
+            return None
+        return seconds * max(self.total - self.done, 0) / (self.done - self.first)
+
     def describe(self, now: float, memory: int) -> str:
         seconds = now - self.started
         parts = []
@@ -43,6 +50,8 @@ class _Work:
         parts += [format_time(seconds), f"memory {format_size(memory)}"]
         if self.fraction is not None:
             parts.append(f"about {int(100 * self.fraction)}% done")
+        if (left := self.seconds_left(seconds)) is not None:
+            parts.append(f"{format_time(left)} left")
         return ", ".join(parts)
 
 

@@ -9,10 +9,12 @@ from typing import Annotated
 
 from sortcert.jit.decorators import inline, routine
 from sortcert.jit.memory import I64, Pointer, Shared, Struct
+from sortcert.search.doubts import REVIEW_TURNS, begin_doubting, review
 from sortcert.search.frames import (
     ABSENT,
     DEFERRED,
     DESCEND,
+    FALSE,
     NEW,
     POLITE,
     PROBE,
@@ -37,7 +39,9 @@ from sortcert.store.layout import (
     NOTHING,
     append_to_tail,
     bucket_of,
+    count_use,
     draft_entry,
+    entry_at,
     lock,
     place_entry,
     unlock,
@@ -62,11 +66,16 @@ class Team(Struct):
 def run(worker: Worker, team: Team, turns: int) -> int:
     """Work for a number of turns, or until the root has its outcome or the store needs tending."""
     for _ in range(turns):
+        worker.turns += 1
+        if worker.turns % REVIEW_TURNS == 0:
+            review(worker)
         frame, above = worker.frames[worker.depth], worker.frames[worker.depth + 1]
         if frame.stage == NEW:
             outcome = _enter(worker, team, frame)
         elif frame.stage == RECORD:
             outcome = PROVED
+        elif frame.stage == FALSE:
+            outcome = REFUTED
         elif team.patience and _settled_by_others(worker, frame):
             frame.stage, outcome = NEW, frame.outcome
         else:
@@ -157,6 +166,7 @@ def _enter(worker: Worker, team: Team, frame: Frame) -> int:
         mark[0], mark[1] = tag_of(frame), store.count
     elif frame.manner == POLITE and store.count - mark[1] < team.patience:
         return DEFERRED
+    begin_doubting(worker, frame)
     return STUCK
 
 
@@ -169,6 +179,7 @@ def look_up(worker: Worker, frame: Frame) -> bool:
     # Higher bounds almost never add a hit. But a whole cube's is what a run for fewer channels leaves behind.
     for bound in range(frame.bound, BOUNDS if frame.size == 1 << frame.width else frame.bound + 1):
         if find(store, worker.query, frame.goal, bound, frame.witness):
+            count_use(entry_at(store, frame.witness.reference))
             frame.facts.reference, frame.facts.lower = frame.witness.reference, bound
             remember(worker.memo[0], frame.facts)
             return True

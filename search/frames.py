@@ -3,6 +3,7 @@
 from typing import Annotated
 
 from sortcert.jit.memory import I64, U8, Pointer, Struct
+from sortcert.search.beam import Beam
 from sortcert.search.greedy import Greedy
 from sortcert.search.memo import Facts, Memo
 from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS
@@ -15,8 +16,8 @@ MAX_DEPTH = 256 + MAX_WIDTH  # each frame lowers the bound or the width
 PLAN_STATES = 34
 REFUTATIONS = 1 << 13  # more than a thread makes between two exchanges with a cluster
 
-# What a frame is doing: it has not begun, it is trying one of the rules, or its step waits to be stored.
-NEW, HUFFMAN, TOUCH, SUCCESSORS, RECORD = range(5)
+# What a frame is doing: it has not begun, it is trying a rule, its step waits to be stored, or a beam has refuted it.
+NEW, HUFFMAN, TOUCH, SUCCESSORS, RECORD, FALSE = range(6)
 # How a frame ended, or why a rule hands control back. A probe that finds nothing is ABSENT.
 PROVED, REFUTED, ABSENT, DEFERRED, DESCEND, STUCK = range(6)
 # What a frame may do. If it is polite, it leaves a goal that another thread has just begun. A probe only looks it up.
@@ -49,6 +50,9 @@ class Frame(Struct):
     size: I64
     bound: I64
     manner: I64
+    guess: I64  # 1 if the frame below can do without this bound
+    opened: I64  # the worker's turn at which it was expanded
+    breadth: I64  # of the next beam that is to look for a refutation; 0 if none is
     described: I64  # 1 if the goal's features are those of its set, from the probe just before
     since: I64  # no earlier step than this subsumes the set with this bound
     stage: I64
@@ -77,7 +81,9 @@ class Worker(Struct):
     store: Pointer[Store]
     memo: Pointer[Memo]
     frames: Pointer[Frame]
+    beam: Pointer[Beam]
     depth: I64
+    turns: I64
     selecting: I64  # 1 if the sets are only to be collapsed, and so need not be well-behaved
     tended: I64  # the bucket that the last step went to
     step: Step

@@ -1,54 +1,40 @@
-"""A quick upper bound: the size of the network that always takes the comparator which merges most vectors."""
+"""A quick upper bound: the size of the network that always takes the comparator which leaves the easiest set."""
 
 from typing import Annotated
 
-from sortcert.jit.decorators import inline, routine
+from sortcert.jit.decorators import routine
 from sortcert.jit.memory import I64, Pointer, Struct
-from sortcert.jit.scalar import popcount, shift_right
 from sortcert.search.memo import UNKNOWN
-from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS, Bitmap, bit_step, compare, ones_on, word_count, word_step
+from sortcert.search.moves import Mover, clear, hardness, lay_out, merged_by, prunable
+from sortcert.sets.bitmaps import MAX_WORDS, Bitmap, compare
 
-CHUNK = 4  # words counted at a time, which is all of them up to 8 channels
+USELESS = 1 << 60  # ranks a comparator that merges nothing after all others
 
 
 class Greedy(Struct):
     sets: Annotated[Pointer[I64], 2 * MAX_WORDS]
-    # For each channel, the vectors with a one there, with that one cleared. A comparator merges those that two share.
-    lowered: Annotated[Pointer[I64], MAX_WIDTH * MAX_WORDS]
+    mover: Mover
 
 
 @routine
 def greedy_size(room: Greedy, words: Bitmap, width: int, size: int, layers: int) -> int:
     """How many comparators leave one vector in each of a set's layers this way, or UNKNOWN if it gets stuck."""
-    count = 0
-    length = word_count(width)
-    stride = max(CHUNK, length)
-    for at in range(width * stride if length < CHUNK else 0):
-        room.lowered[at] = 0
+    count, hot, cold = 0, prunable(words, width, 1), prunable(words, width, 0)
+    clear(room.mover, width)
     while size > layers:
-        for channel in range(width):
-            lowered, step, distance = room.lowered + channel * stride, word_step(channel), bit_step(channel)
-            for at in range(length):
-                lowered[at ^ step] = shift_right(words[at] & ones_on(channel, at), distance)
-        best = 0
+        lay_out(room.mover, words, width)
+        best = USELESS
         for high in range(1, width):
             for low in range(high):
-                merged = _shared(room.lowered + low * stride, room.lowered + high * stride, stride)
-                best = max(best, merged << 8 | 255 - (high << 4 | low))
-        if best >> 8 == 0:
+                merged = merged_by(room.mover, width, low, high)
+                rank = hardness(size - merged, hot, cold, low, high) << 8 | high << 4 | low
+                best = min(best, rank if merged else USELESS)
+        if best == USELESS:
             return UNKNOWN
-        result = room.sets + MAX_WORDS * (count & 1)
-        size = compare(result, words, width, ~best & 15, ~best >> 4 & 15)
+        low, high, result = best & 15, best >> 4 & 15, room.sets + MAX_WORDS * (count & 1)
+        size = compare(result, words, width, low, high)
+        hot = hot & ~(1 << low) | (hot >> low & 1) << high
+        cold = cold & ~(1 << high) | (cold >> high & 1) << low
         words = result
         count += 1
-    return count
-
-
-@inline
-def _shared(a: Bitmap, b: Bitmap, length: int) -> int:
-    count = 0
-    while length:
-        length -= CHUNK
-        for at in range(CHUNK):
-            count += popcount(a[length + at] & b[length + at])
     return count

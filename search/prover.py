@@ -14,6 +14,7 @@ from sortcert.formats.subject import Subject
 from sortcert.jit.memory import pointer
 from sortcert.jit.pages import reserve
 from sortcert.search import engine
+from sortcert.search.beam import Beam
 from sortcert.search.estimate import fraction_done, path_of
 from sortcert.search.frames import INSIST, MAX_DEPTH, NEW, PROVED, Frame, Worker
 from sortcert.search.memo import MemoTable
@@ -104,6 +105,7 @@ class Prover:
             root, worker.selecting = Frame.at(worker.frames, 0), selecting
             root.goal.words.view(len(words))[:] = words
             root.width, root.size, root.bound = width, size_of(root.goal.words, width), bound
+            root.guess = 1
             root.stage, root.manner, root.described, root.since, worker.depth = NEW, INSIST, 0, 0, 0
         engine.run(self.workers[0], self.team, 0)  # compile here, where Ctrl-C is heard
 
@@ -135,10 +137,10 @@ class Prover:
             del era
             if reason == engine.TEND:
                 self.index.check_room()
-                self.index.tend(*divmod(worker.tended, BOUNDS))
+                if self.index.tend(*divmod(worker.tended, BOUNDS)):
+                    self._memo.grow_for(self.step_count)  # not on a full outbox, whose moment depends on the clock
                 if is_full(self._outbox[0]):
                     self._flush(only_if_full=True)
-                self._memo.grow_for(self.step_count)
         root = Frame.at(worker.frames, 0)
         found = root.witness
         if root.outcome != PROVED or found.reference == NOTHING:
@@ -166,4 +168,5 @@ class Prover:
 
     def _new_worker(self) -> Worker:
         frames = reserve((MAX_DEPTH + 1) * Frame.nbytes, dense=True)
-        return Worker(reserve(Worker.nbytes, dense=True), store=self.index.store, memo=self._memo.memo, frames=frames)
+        room, beam = reserve(Worker.nbytes, dense=True), reserve(Beam.nbytes, dense=False)
+        return Worker(room, store=self.index.store, memo=self._memo.memo, frames=frames, beam=beam)

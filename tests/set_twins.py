@@ -57,13 +57,19 @@ def subsumes(small, big, width):
     return embeds(small, big, width, 0) or embeds(small, big, width, 1)
 
 
+def hardness(vectors, width):
+    weights = Counter(map(sum, vectors))
+    return len(vectors) * (weights[1] + 2) * (weights[width - 1] + 2)
+
+
 def greedy_size(vectors, width):
     count = 0
     while len(vectors) > width + 1:
-        best = min((compared(vectors, low, high) for high in range(width) for low in range(high)), key=len)
-        if len(best) == len(vectors):
+        options = [compared(vectors, low, high) for high in range(width) for low in range(high)]
+        smaller = [each for each in options if len(each) < len(vectors)]
+        if not smaller:
             return None
-        vectors, count = best, count + 1
+        vectors, count = min(smaller, key=lambda each: hardness(each, width)), count + 1
     return count
 
 

@@ -13,7 +13,7 @@ from sortcert.sets.features import describe
 from sortcert.sets.matcher import match
 from sortcert.store import index as index_module
 from sortcert.store.index import Index
-from sortcert.store.layout import ANY_STEP, GROUP_SIZE, LEAF_SIZE
+from sortcert.store.layout import ANY_STEP, GRAIN, GROUP_SIZE, LEAF_SIZE, Entry
 from sortcert.store.lookup import begin, find
 
 WIDTH, BOUND = 7, 9
@@ -34,15 +34,22 @@ def ask(searcher, vectors):
     begin(searcher.query, searcher.goal, 0, ANY_STEP)
 
 
-@pytest.fixture(scope="module", params=["at once", "one by one"])
+@pytest.fixture(scope="module", params=["at once", "one by one", "in tiers"])
 def filled(request):
     source, index = random.Random(request.param), Index(1 << 30)
     stored = sparse_sets(source, LEAF_SIZE * GROUP_SIZE + 777, (9, 30))
     widths, bounds, sets = columns(stored)
     if request.param == "at once":
         index.include(widths, bounds, index.place(widths, bounds, sets))
-    else:
+    elif request.param == "one by one":
         index.add(widths, bounds, sets)
+    else:
+        references = index.place(widths, bounds, sets)
+        for reference in source.sample(list(references), 1000):
+            Entry(index.store.targets["arena"][GRAIN * reference :]).uses = source.randint(1, 255)
+        index.include(widths, bounds, references)
+        uses = [Entry(index.store.targets["arena"][GRAIN * each :]).uses for each in index.references()]
+        assert min(uses[:LEAF_SIZE]) >= max(uses[LEAF_SIZE:]) > 0
     return index, stored, source
 
 

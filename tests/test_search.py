@@ -10,12 +10,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sortcert import certgen, search
+from sortcert.certgen import pruner
 from sortcert.formats.bounds import BoundsReader, Journal, read_goals
 from sortcert.formats.certificate import open_certificate
 from sortcert.formats.errors import DamagedFile, LimitExceeded, Refuted
 from sortcert.formats.steps import Claim, Steps, Witness
 from sortcert.formats.subject import Subject
 from sortcert.jit.memory import pointer
+from sortcert.search.beam import Beam, beam_size
 from sortcert.search.estimate import fraction_done
 from sortcert.search.frames import PLAN_STATES, Child
 from sortcert.search.memo import UNKNOWN, Facts, Memo, double, recall, remember
@@ -66,6 +68,26 @@ def test_exact_sizes_against_trying_every_network(width, chains, random):
     assert search.exact_size(numbers, width) == fewest(vectors, width)
 
 
+@settings(max_examples=40)
+@given(st.integers(2, 5), st.integers(0, 5), st.sampled_from([1, 3, 500]), twin.randoms)
+def test_a_beam_never_beats_the_best_network_and_a_broad_one_meets_it(width, length, breadth, random):
+    words = outputs_of(width, [tuple(random.sample(range(width), 2)) for _ in range(length)])
+    vectors = twin.to_vectors(words, width)
+    best = fewest(vectors, width)
+
+    def found(most):
+        return beam_size(Beam(), pointer(words), width, len(vectors), width + 1, breadth, most)
+
+    assert best <= found(20) <= (best if breadth == 500 else 20)
+    assert best == 0 or found(best - 1) == UNKNOWN
+
+
+def test_a_beam_refutes_a_false_bound_before_its_successors_are_proved():
+    prover = Prover(threads=1, memory=MEMORY)
+    assert not prover.prove(Question(outputs_of(10, ()), 10, 31)).holds
+    assert prover.step_count < 15_000
+
+
 @pytest.mark.parametrize("threads", [1, 5])
 def test_every_step_of_a_journal_holds(tmp_path, threads):
     assert prove(tmp_path / "s.bounds", 7, threads=threads) == 16
@@ -100,6 +122,16 @@ def test_any_number_of_threads_generates_the_same_bytes(nine, hints, cli):
     assert generate(nine, hints, threads=1).read_bytes() == generate(nine, hints, threads=4).read_bytes()
     assert len(read(nine.with_suffix(".cert"))[1]) <= 11_934
     assert cli("verify", nine.with_suffix(".cert")).stdout.endswith("VERIFIED s(9) >= 25\n")
+
+
+def test_pruning_in_waves_keeps_the_certificate_minimal_and_leaves_no_file(tmp_path, monkeypatch):
+    monkeypatch.setattr(pruner, "WAVE_BYTES", 5000)
+    prove(tmp_path / "s.bounds", 7, 16)
+    claim, steps = read(generate(tmp_path / "s.bounds"))
+    assert certificate_twin.first_failure(claim, steps) is None
+    monkeypatch.undo()
+    assert read(generate(tmp_path / "s.bounds")) == (claim, steps)
+    assert sorted(each.name for each in tmp_path.iterdir()) == ["s.bounds", "s.cert"]
 
 
 def test_a_false_bound_is_refuted_and_not_recorded(tmp_path):

@@ -115,7 +115,7 @@ def advance(worker: Worker, frame: Frame, above: Frame) -> int:
     if not above.described:
         above.size = _pruned(above.goal.words, frame, child)
     frame.current, above.width, above.bound = best, frame.width - 1, child.target
-    above.since = child.since if child.probed == child.target else 0
+    above.guess, above.since = 1 - frame.unique, child.since if child.probed == child.target else 0
     if frame.unique or child.deferred:
         above.manner = INSIST
     else:

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from sortcert.host.budget import OutOfMemory
 
 HUGE_PAGE = 2 << 20
+MOST_POOLED = 2 * HUGE_PAGE  # a larger block is made so seldom that the system may as well clear a new one
 _NO_RESERVE = getattr(mmap, "MAP_NORESERVE", 0x4000 if hasattr(mmap, "MAP_POPULATE") else 0)  # named from Python 3.13
 
 
@@ -58,16 +59,16 @@ class Pool:
 
     def take(self, size: int) -> NDArray[np.uint8]:
         """Bytes with any contents, which start on a cache line."""
-        if size > HUGE_PAGE // 2:
+        if size > MOST_POOLED:
             return reserve(size, dense=True)
         length = max(64, 1 << (size - 1).bit_length())
         free = self._free[length]
         try:
             block = free.pop()
         except IndexError:
-            page = reserve(HUGE_PAGE, dense=True).data
-            block = page[:length]
-            free += [page[at : at + length] for at in range(length, HUGE_PAGE, length)]
+            pages = reserve(max(length, HUGE_PAGE), dense=True).data
+            block = pages[:length]
+            free += [pages[at : at + length] for at in range(length, len(pages), length)]
         array = np.frombuffer(block, np.uint8, size)
         weakref.finalize(array, free.append, block).atexit = False
         return array

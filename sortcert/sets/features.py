@@ -156,11 +156,11 @@ def fingerprint(features: Features, words: Bitmap) -> int:
 
     of_plain = of_negated = all_zeros = 0
     for channel in range(width):
-        of_plain += _mixed(colours[channel])
-        of_negated += _mixed(colours[LANES + channel])
+        of_plain += mixed(colours[channel])
+        of_negated += mixed(colours[LANES + channel])
         colours[channel] += colours[LANES + channel]
         all_zeros -= colours[channel]
-    total = _mixed(of_plain) + _mixed(of_negated) + _mixed(width)
+    total = mixed(of_plain) + mixed(of_negated) + mixed(width)
 
     # A vector's colour is that of its ones minus that of its zeros. Negation flips its sign, which squaring undoes.
     sums[0] = all_zeros
@@ -180,7 +180,7 @@ def fingerprint(features: Features, words: Bitmap) -> int:
 
 
 @inline
-def _mixed(word: int) -> int:
+def mixed(word: int) -> int:
     return int(folded_product(word ^ 0x2D35_8DCC_AA6C_78A5, word ^ 0x4B33_A62E_D433_D4A3))
 
 

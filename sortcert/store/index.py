@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sortcert.host.budget import HEADROOM, Budget, OutOfMemory
 from sortcert.host.units import format_size
 from sortcert.jit.decorators import routine
-from sortcert.jit.memory import I64, U8, U32, Pointer, Struct, allocate, pointer
+from sortcert.jit.memory import I64, U8, U32, Pointer, Struct, pointer
 from sortcert.jit.pages import Pool, fitted, reserve
 from sortcert.jit.scalar import copy_bytes
 from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS, byte_count
@@ -140,17 +140,18 @@ class Index:
             done += self._place(widths[done:], bounds[done:], sets[offsets[done] :], to_tails=True).size
             self.tend(int(widths[done - 1]), int(bounds[done - 1]))
 
-    def tend(self, width: int, bound: int) -> None:
-        """Give a bucket a tail with room, and merge the full one into its runs."""
+    def tend(self, width: int, bound: int) -> bool:
+        """Give a bucket a tail with room. If it had a full one, merge that into its runs and return True."""
         with self._lock:
             bucket = self._open((width, bound))
             full = bucket.segments[0]
             if full.count < TAIL_SIZE:
-                return
+                return False
             self._show((width, bound), [self._tail(bucket), *bucket.segments])
             full.references = full.references[: full.count]
             parts = self._claim(bucket, [], 0)
         self._merge((width, bound), parts, None)
+        return True
 
     def _open(self, name: tuple[int, int]) -> Bucket:
         if name not in self._buckets:
@@ -182,7 +183,7 @@ class Index:
             selection = choose_selection(self.store, name[0], references, above)
             bucket.selection, bucket.chosen_at = selection, len(references)
 
-        keys, start = allocate(len(references) * SHORT_BYTES).reshape(-1, SHORT_BYTES), 0
+        keys, start = self._pool.take(len(references) * SHORT_BYTES).reshape(-1, SHORT_BYTES), 0
         for part in parts:
             share = keys[start : start + len(part.references)]
             if part.selection is selection and part.count:
@@ -190,7 +191,7 @@ class Index:
             else:
                 short_keys(self.store, selection, part.references, share)
             start += len(share)
-        merged = build_run(self._pool, selection, keys, references)
+        merged = build_run(self._pool, self.store, selection, keys, references)
         merged.run.horizon = self.store.count
 
         with self._lock:

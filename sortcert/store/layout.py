@@ -25,6 +25,7 @@ LEAF_SIZE = 512  # one bit for each fills a cache line
 GROUP_SIZE = 8  # leaves under one minimum
 LEVELS = 6
 ENTRY_HEAD = GRAIN * (2 + MAX_WIDTH)  # the most bytes that an entry takes beside its bitmap
+MOST_USES = 255  # the count stops here, so that threads do not keep taking a popular entry from each other's caches
 TAIL_SIZE = 256  # scanning this many keys costs less than visiting one more run
 
 
@@ -38,7 +39,7 @@ class Entry(Struct):
     # Signature and key are those of the set's negation if this is 1. Turning all sets the same way packs them into
     # half the space, so that one of a query's two polarities visits little of the index.
     flip: U8
-    spare: U32
+    uses: U32  # how often look-ups have found it. It only orders the index, so threads may lose each other's counts
     signature: Annotated[Pointer[U32], 0]  # for each channel, its lanes of the weight rows
 
 
@@ -62,6 +63,7 @@ class Run(Struct):
     references: Pointer[U32]
     horizon: I64  # all its sets are earlier steps than this
     leaf_count: I64  # 0 for a tail, which is scanned
+    popular: I64  # its first leaves, this many, hold the sets that have been used most
     leaves: Pointer[Leaf]
     leaf_minima: Pointer[Row]
     group_minima: Pointer[Row]
@@ -117,6 +119,12 @@ def words_of(entry: Entry) -> Bitmap:
 
 
 @inline
+def count_use(entry: Entry) -> None:
+    if entry.uses < MOST_USES:
+        entry.uses += 1
+
+
+@inline
 def lock(store: Store) -> None:
     while store.lock[0] or exchange(store.lock, 1):
         yield_processor()
@@ -162,7 +170,7 @@ def place_entry(store: Store, draft: Draft, words: Bitmap, bound: int) -> int:
     reference, width = store.used, draft.features.width
     entry = entry_at(store, reference)
     entry.step, entry.size, entry.width, entry.bound = store.count, draft.features.size, width, bound
-    entry.flip = draft.flip
+    entry.flip, entry.uses = draft.flip, 0
     for at in range(WEIGHT_ROWS):
         for channel in range(width):
             entry.signature[WEIGHT_ROWS * channel + at] = as_u32(draft.features.profile + at)[channel]

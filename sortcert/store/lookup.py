@@ -24,6 +24,7 @@ from sortcert.store.layout import (
     SHORT_ROWS,
     Entry,
     Run,
+    Selection,
     Store,
     bucket_of,
     entry_at,
@@ -37,6 +38,7 @@ FIRST_BATCH, BATCH = 6, 32
 STRIDE = 2  # levels fetched at once: waiting for memory once more costs as much as thirty further lines
 SLICES = 6  # read from a leaf in one round, the most selective first; more only crowd the memory bus
 FEW = 6  # with no more keys left in a leaf, reading those keys is cheaper than another level
+AHEAD = 3  # entries are fetched this many before their turn, which may never come
 
 
 class Witness(Struct):
@@ -63,6 +65,8 @@ class Query(Struct):
 
     key: Annotated[Pointer[Row], KEY_ROWS]
     short: Annotated[Pointer[Row], 2 * SHORT_ROWS]  # of the goal and of its negation
+    shortened: I64  # 1 once `short` has been taken, by this selection
+    selection: Pointer[Selection]
     visits: Annotated[Pointer[Visit], BATCH + 2 * GROUP_SIZE]
     candidates: Annotated[Pointer[I64], LEAF_SIZE * (BATCH + 2 * GROUP_SIZE)]  # twice a position, plus the polarity
     before: I64  # a set as large as the goal counts only if it is an earlier step than this
@@ -79,31 +83,38 @@ def _fits(key: Pointer[Row], short: Pointer[Row]) -> bool:
 def begin(query: Query, goal: Goal, since: int, before: int) -> None:
     """Get ready to look one goal up, in any number of buckets."""
     make_key(query.key, goal.features)
-    query.since, query.before = since, before
+    query.since, query.before, query.shortened = since, before, 0
 
 
 @routine
 def find(store: Store, query: Query, goal: Goal, bound: int, found: Witness) -> bool:
     """Whether a stored set with exactly this bound subsumes the goal that the query began with."""
     view = view_of(store, bucket_of(goal.features.width, bound))
-    for at in range(view.count):
-        run = view.runs[at][0]
-        if at == 0 or not same_address(run.selection, view.runs[at - 1][0].selection):
-            for negate in range(2):
-                shorten(query.short + SHORT_ROWS * negate, query.key, run.selection[0], negate)
-        group, groups, batch = 0, max(1, -(-run.leaf_count // GROUP_SIZE)), FIRST_BATCH
-        while group < groups and run.horizon > query.since:
+    for turn in range(2 * view.count):  # the popular leaves from the oldest run on, then the rest from the newest
+        popular = turn < view.count
+        run = view.runs[view.count - 1 - turn if popular else turn - view.count][0]
+        leaf, end = (0, run.popular) if popular else (run.popular, max(1, run.leaf_count))
+        if leaf == end or run.horizon <= query.since:
+            continue
+        _shorten_for(query, run)
+        batch = FIRST_BATCH
+        while leaf < end:
             if run.leaf_count:
-                group, visits = _next_leaves(run, query, group, groups, batch)
+                leaf, visits = _next_leaves(run, query, leaf, end, batch)
                 count, batch = _sieve(run, query, visits), min(2 * batch, BATCH)
             else:
-                group, count = 1, _scan(run, query)
-            count = _fetch(store, run, query, count)
-            for candidate in range(count):
-                both_parts = query.candidates[candidate]
-                if fits_goal(store, query, both_parts >> 1, both_parts & 1, goal, found):
-                    return True
+                leaf, count = 1, _scan(run, query)
+            if _try_candidates(store, query, _fetch(run, query, count), goal, found):
+                return True
     return False
+
+
+@inline
+def _shorten_for(query: Query, run: Run) -> None:
+    if not query.shortened or not same_address(run.selection, query.selection):
+        query.shortened, query.selection = 1, run.selection
+        for negate in range(2):
+            shorten(query.short + SHORT_ROWS * negate, query.key, run.selection[0], negate)
 
 
 @inline
@@ -118,18 +129,20 @@ def _scan(tail: Run, query: Query) -> int:
 
 
 @inline
-def _next_leaves(run: Run, query: Query, group: int, groups: int, batch: int) -> tuple[int, int]:
-    """Gather a batch of leaves whose minimum fits. Return the group to go on from, and the size of the batch."""
+def _next_leaves(run: Run, query: Query, start: int, end: int, batch: int) -> tuple[int, int]:
+    """Gather a batch of leaves whose minimum fits. Return the leaf to go on from, and the size of the batch."""
     count = 0
-    while group < groups and count < batch:
+    while start < end and count < batch:
+        group = start // GROUP_SIZE
+        stop = min(end, (group + 1) * GROUP_SIZE)
         for negate in range(2):
             short = query.short + SHORT_ROWS * negate
             if _fits(run.group_minima + SHORT_ROWS * group, short):
-                for leaf in range(group * GROUP_SIZE, min((group + 1) * GROUP_SIZE, run.leaf_count)):
+                for leaf in range(start, stop):
                     query.visits[count].leaf, query.visits[count].negate = leaf, negate
                     count += _fits(run.leaf_minima + SHORT_ROWS * leaf, short)
-        group += 1
-    return group, count
+        start = stop
+    return start, count
 
 
 @routine
@@ -168,8 +181,6 @@ def _sieve(run: Run, query: Query, count: int) -> int:
             while alive:
                 position = visit.leaf * LEAF_SIZE + 64 * part + lowest_bit(alive)
                 prefetch(run.keys + SHORT_ROWS * position)
-                prefetch(run.keys + SHORT_ROWS * position + 1)
-                prefetch(run.references + position)
                 query.candidates[found] = 2 * position + visit.negate
                 found += position < total
                 alive &= alive - 1
@@ -212,20 +223,39 @@ def _apply_slices(run: Run, visit: Visit) -> int:
 
 
 @inline
-def _fetch(store: Store, run: Run, query: Query, count: int) -> int:
+def _fetch(run: Run, query: Query, count: int) -> int:
     """Keep the candidates whose short key fits, and turn their positions into references."""
+    count = _keep_fitting(run, query, count, 0)  # most fail here, and so cost one cache line
+    for at in range(count):
+        prefetch(run.keys + SHORT_ROWS * (query.candidates[at] >> 1) + 1)
+        prefetch(run.references + (query.candidates[at] >> 1))
+    count = _keep_fitting(run, query, count, 1)
+    for at in range(count):
+        candidate = query.candidates[at]
+        query.candidates[at] = 2 * run.references[candidate >> 1] + (candidate & 1)
+    return count
+
+
+@inline
+def _keep_fitting(run: Run, query: Query, count: int, row: int) -> int:
     kept = 0
     for at in range(count):
         candidate = query.candidates[at]
         query.candidates[kept] = candidate
-        kept += _fits(run.keys + SHORT_ROWS * (candidate >> 1), query.short + SHORT_ROWS * (candidate & 1))
-    for at in range(kept):
-        candidate = query.candidates[at]
-        reference = run.references[candidate >> 1]
-        query.candidates[at] = 2 * reference + (candidate & 1)
-        for line in range(4):
-            prefetch(as_bytes(entry_at(store, reference)) + 64 * line)
+        key, short = run.keys + SHORT_ROWS * (candidate >> 1), query.short + SHORT_ROWS * (candidate & 1)
+        kept += is_zero(excess(key[row], short[row]))
     return kept
+
+
+@inline
+def _try_candidates(store: Store, query: Query, count: int, goal: Goal, found: Witness) -> bool:
+    for at in range(-AHEAD, count):
+        if at + AHEAD < count:
+            for line in range(4):
+                prefetch(as_bytes(entry_at(store, query.candidates[at + AHEAD] >> 1)) + 64 * line)
+        if at >= 0 and fits_goal(store, query, query.candidates[at] >> 1, query.candidates[at] & 1, goal, found):
+            return True
+    return False
 
 
 @routine

@@ -12,12 +12,27 @@ from sortcert.jit.scalar import prefetch
 from sortcert.jit.simd import Row, as_rows, bytes_below, least, row_of, weighted_sum
 from sortcert.sets.bitmaps import as_bytes, as_words
 from sortcert.sets.features import sort_rows
-from sortcert.store.layout import ANY_STEP, GROUP_SIZE, LEAF_SIZE, LEVELS, SHORT_BYTES, SHORT_ROWS, Leaf, Run, Selection
+from sortcert.store.layout import (
+    ANY_STEP,
+    GROUP_SIZE,
+    LEAF_SIZE,
+    LEVELS,
+    SHORT_BYTES,
+    SHORT_ROWS,
+    Leaf,
+    Run,
+    Selection,
+    Store,
+    entry_at,
+)
 
 SAMPLES = 64  # keys that stand for a leaf's quantiles
 # A level's limits are these of the sorted samples. The first levels exclude most keys with one slice.
 QUANTILES = np.array([2, 8, 16, 29, 44, 58])
 SPLIT_SAMPLES, SPLIT_ROUNDS = 128, 3
+# Few sets answer most look-ups: the 3% that have been used most give half of the next answers, and 12% three quarters.
+# So a run is clustered in tiers. These are the parts of it, one in so many, that lie before each tier's end.
+TIERS = 64, 8
 POSITION_BITS = 28  # a run is ordered by sorting words that hold a projection above a position
 
 
@@ -62,23 +77,46 @@ def _count_of(tail: Run) -> int:
     return tail.count
 
 
-def build_run(pool: Pool, selection: Selection, keys: NDArray[np.uint8], references: NDArray[np.uint32]) -> Segment:
+def build_run(
+    pool: Pool, store: Store, selection: Selection, keys: NDArray[np.uint8], references: NDArray[np.uint32]
+) -> Segment:
     workshop, count = Workshop(), len(references)
-    order = _cluster(workshop, keys)
+    order, ends = _by_use(store, references)
+    for tier in np.split(order, ends):
+        _cluster(workshop, keys, tier)
+    order &= (1 << POSITION_BITS) - 1
     segment = Segment(pool, selection, count, -(-count // LEAF_SIZE))
     np.take(keys, order, axis=0, out=segment.keys, mode="clip")  # any other mode copies twice
     np.take(references, order, out=segment.references, mode="clip")
-    segment.run.count = count
+    segment.run.count, segment.run.popular = count, max(ends, default=0) // LEAF_SIZE
     _slice_leaves(workshop, segment.run)
     return segment
 
 
-def _cluster(workshop: Workshop, keys: NDArray[np.uint8]) -> NDArray[np.int64]:
-    """An order of the keys, found by halving them again and again across the direction in which they spread most.
+def _by_use(store: Store, references: NDArray[np.uint32]) -> tuple[NDArray[np.int64], list[int]]:
+    """The positions of some sets, with the most used first, and where each tier of them ends but the last."""
+    order, ends = np.arange(len(references)), []
+    if len(references) >= LEAF_SIZE * TIERS[-1]:
+        uses = np.empty(len(references), np.uint8)
+        _read_uses(store, pointer(references), len(references), pointer(uses))
+        order, used = np.argsort(~uses, kind="stable"), int(np.count_nonzero(uses))
+        for part in TIERS:
+            leaves = min(used, len(references) // part) // LEAF_SIZE
+            ends.append(LEAF_SIZE * (leaves if leaves < GROUP_SIZE else leaves - leaves % GROUP_SIZE))
+    return order, ends
+
+
+@routine
+def _read_uses(store: Store, references: Pointer[int], count: int, uses: Pointer[int]) -> None:
+    for at in range(count):
+        uses[at] = entry_at(store, references[at]).uses
+
+
+def _cluster(workshop: Workshop, keys: NDArray[np.uint8], order: NDArray[np.int64]) -> None:
+    """Reorder some positions by halving their keys again and again across the direction in which they spread most.
 
     Small sets come first, since they are the likeliest to subsume a query and make the best witnesses.
     """
-    order = np.arange(len(keys))
     pending = [order]
     while pending:
         part = pending.pop()
@@ -90,7 +128,6 @@ def _cluster(workshop: Workshop, keys: NDArray[np.uint8]) -> NDArray[np.int64]:
             half = -(-len(part) // unit) // 2 * unit
             part.sort()  # a partition would do, but its order differs between processors
             pending += [part[:half], part[half:]]
-    return order & (1 << POSITION_BITS) - 1
 
 
 @inline

@@ -10,7 +10,7 @@ INSTALL = ci/pip-install.sh $(BIN)/python --editable
 RUNTIME = $(VENV)/.runtime
 DEV = $(VENV)/.dev
 
-.PHONY: test-checked help certify test lint format proofs reproduce manifest test-wheel test-git test-fresh bench merges lock ghc
+.PHONY: test-checked help certify test lint format proofs reproduce manifest test-wheel test-git test-fresh bench results merges lock ghc
 .NOTPARALLEL:
 
 help: ## list these targets
@@ -56,8 +56,11 @@ test-fresh: ## as root: make certify N=7, or the targets in ARGS, in a Debian 13
 bench: $(RUNTIME) ghc ## time sortcert beside any baselines: see ARGS=--help
 	$(BIN)/python bench/compare.py $(ARGS)
 
-merges: $(RUNTIME) ghc ## tabulate the merging networks that are certified within a minute each
-	$(BIN)/python bench/merges.py $(ARGS)
+results: $(RUNTIME) ghc ## rebuild the tables of selections and merges in docs/results.md
+	$(BIN)/python bench/results.py $(ARGS)
+
+merges: $(RUNTIME) ghc ## print just the table of merges
+	$(BIN)/python bench/results.py --only merges --print $(ARGS)
 
 lock: $(BIN)/pip ## pin the newest versions in requirements.lock
 	$(BIN)/python -m venv --clear build/lock

@@ -50,12 +50,21 @@ def race_checkers(goal: str, certificate: Path, checker: str | None, repeat: int
 
 @click.command(help=__doc__)
 @click.option("--search", metavar="COMMAND", help="A search. It is given the channels and the bound to prove.")
+@click.option("--select", metavar="COMMAND", help="A selection search. It is given `13 28 32 6 7`.")
 @click.option("--checker", metavar="COMMAND", help="A checker. It is given a certificate in Harder's format.")
 @click.option("--pipeline", metavar="COMMAND", help="A whole pipeline. It is given the channels and an empty folder.")
 @click.option("--repeat", type=click.IntRange(1), default=5, show_default=True, help="Runs on 9 channels.")
 @click.option("--cold", is_flag=True, help="Also time a first run, with nothing compiled.")
 @click.option("--long", is_flag=True, help="Also time 11 channels with the bound 34, once. This takes minutes.")
-def main(search: str | None, checker: str | None, pipeline: str | None, repeat: int, cold: bool, long: bool) -> None:
+def main(
+    search: str | None,
+    select: str | None,
+    checker: str | None,
+    pipeline: str | None,
+    repeat: int,
+    cold: bool,
+    long: bool,
+) -> None:
     click.echo(f"{processor()}, {default_threads()} cores. The ratio is sortcert's CPU time over the row's.\n")
     click.echo("| command | CPU time | wall time | peak memory | ratio |\n| --- | --- | --- | --- | --- |")
     with tempfile.TemporaryDirectory() as scratch:
@@ -65,6 +74,9 @@ def main(search: str | None, checker: str | None, pipeline: str | None, repeat: 
         rivals = baseline("baseline search, 9 channels", search, 9, 25)
         race(ours | rivals | baseline("baseline pipeline, 9 channels", pipeline, 9, out), repeat, out)
         race_checkers("9 channels", kept / "s9.cert", checker, repeat, out)
+        words = "search", 13, "--median", "--at-least", 32, "--threads", 1
+        ours = {f"`sortcert {' '.join(map(str, words))}`": [*SORTCERT, *words, "-o", out / "median.bounds"]}
+        race(ours | baseline("baseline search, median of 13", select, 13, 28, 32, 6, 7), min(repeat, 3), out)
         if cold:
             cache = dict.fromkeys(["SORTCERT_CACHE", "XDG_CACHE_HOME"], str(kept / "cache"))
             cost = timed([*SORTCERT, "certify", 9, "--out", kept / "cold"], cache)

@@ -1,4 +1,4 @@
-"""The largest inputs that sortcert takes. checker_hs/Parse/Input.hs states the same three limits."""
+"""The largest inputs that sortcert takes. checker_hs/Parse/Common.hs states the same three limits."""
 
 from sortcert.formats.errors import LimitExceeded
 

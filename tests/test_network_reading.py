@@ -2,13 +2,15 @@
 
 import re
 from pathlib import Path
+from unittest import mock
 
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from network_twins import bubble_sort, networks
 
 from sortcert import Network, NotationError, UsageError
+from sortcert.formats.notations import lists, parse
 from sortcert.networks.constructions import run_sorters
 
 REPORTS = Path(__file__).parent / "reports"
@@ -71,6 +73,9 @@ FORMS = {
     "CSV with the maximum first": ("max,min\n", "@b,@a\n", ""),
     "CSV with layers": ("layer,i,j\n", "7,@a,@b\n", ""),
     "CSV with an index": (",0,1\n", "9,@a,@b\n", ""),
+    "CSV with remarks": ("sep=,\nlow,high,Remarks\n", '@a,@b,"seen 3, 4 times"\n', ""),
+    "CSV with a name in front": ("kind;from;to;\n", "swap;@a;@b;\n", "Made by hand\n"),
+    "a table with units": ('"layer"\t"a"\t"b"\nnone\twire\twire\n', '"1"\t"@aE+00"\t"@b.0"\n', ""),
     "Markdown": ("| i | j |\n|---|---|\n", "| @a | @b |\n", ""),
     "title": ("Sorting network for 3 inputs, 3 CEs, 3 layers:\n\n", "[(@a,@b)]\n", "\nMade on 2024-01-05\n"),
     "title with a number first": ("3-input sorter (Bob's)\n", "@a:@b\n", ""),
@@ -178,6 +183,8 @@ def test_the_reported_files(cli):
         ("Layer 1: (0,1)\nLayer 2: (1,2)\nLayer 1: (0,1)", 3, "second network"),
         ('{"nw": [[0,1]]}\n{"nw": [[0,1]]}', 2, "second network"),
         ('{"a": [[0,1]],\n "b": [[1,2]]}', 2, "second network"),
+        ("S\uff080,2\uff09;\nS(0,1);\nS(1,2);", 1, "not understood"),
+        ("S(0,2);\nS(0,1);\n, 2);", 3, "not understood"),
         ("0 1 2\n1 2 3", 1, "third number"),
         ("0 1\n2\n1 2", 2, "no partner"),
         ("Inputs: 2\n\n0 1\n1 2", 4, "outside the 2 channels"),
@@ -263,3 +270,42 @@ def test_a_log_of_sorter_hunter():
 def test_the_reader_names_a_lone_pair_that_it_passes_over():
     read = Network.parse("void f(int *v) {\n  SWAP(0, 1);\n}\nauto g() {\n  return {{\n    {0, 1},\n  }};\n}")
     assert "took no comparator for '{0, 1},' on line 6" in read.assumptions
+
+
+@pytest.mark.parametrize("cell", ["", "NaN", "n/a", "#DIV/0!", "about 0"])
+@pytest.mark.parametrize(("header", "layer"), [("", ""), ("low,high", ""), ("one,other", ""), ("layer,a,b", "1,")])
+@pytest.mark.parametrize("row", [0, 1, 3])
+def test_a_row_with_a_bad_cell_is_refused(cell, header, layer, row):
+    for damaged in f"{cell},2", f"2,{cell}":
+        rows = ["0,2", "0,1", "1,2"]
+        rows.insert(row, damaged)
+        with pytest.raises(NotationError) as caught:
+            Network.parse("\n".join([header, *(layer + each for each in rows), ""]))
+        assert caught.value.line == row + 2 or not cell
+
+
+@given(st.lists(st.sampled_from([*"01:, \t\n()[]", "0:1,", "1:2 ", "0 2\n", "2,1\n", "(0,1),", "[1, 2]"]), max_size=12))
+@example(["[", "0:1,", "1:2 ", "0:1", "]"])
+@example(["[", "[1, 2]", "[1, 2]", "]"])
+@example(["[1, 2]", "[1, 2]"])
+@example(["0 2\n", "2,1\n", "0 2\n"])
+@example(["(0,1),", "(0,1),"])
+def test_the_short_cut_for_long_lists_changes_nothing(words):
+    def outcome():
+        try:
+            return parse("".join(words), "text")
+        except UsageError as error:
+            return str(error)
+
+    with mock.patch.object(lists, "_plain_pairs", return_value=[]):
+        wanted = outcome()
+    assert outcome() == wanted
+
+
+def test_our_own_comment_is_read_with_any_spaces():
+    code = Network(3, SORTER.comparators, select=1).format("c")
+    assert Network.parse(code.replace(" ", "\xa0", 12)).select == ((1, 1),)
+
+
+def test_a_row_without_its_layer_is_no_header():
+    assert Network.parse("layer,a,b\n,0,2\n2,0,1\n3,1,2\n") == SORTER

@@ -19,9 +19,9 @@ _FUNCTION = re.compile(
     rf"\b(?:def|fn|function|module|template|case|define)\b|(?<!\w)(?!{_CONTROL}){NAME}\s*+\([^;{{}}]{{0,400}}?\)[^;(){{}}]{{0,80}}+\{{"
     rf"|(?<!\w){NAME}[ \t]*+(?:\[\w*+\])*+[ \t]*+=\s*+(?:vec!)?[\[{{]"
 )
-# What may be a comparator in another form, or a smaller network that is called.
+# What may be a comparator in another form or what is left of one, or a smaller network that is called.
 _SUSPECT = re.compile(
-    r"[\w:.]*?(?:sort|merge|swap|cmp|exch)\w*+\s*+[<(]"
+    r"[\w:.]*?(?:sort|merge|swap|cmp|exch)\w*+\s*+[<(]|\d[\d, ]*+\)"
     r"|(?=.*?(?:\[\d+\]|\b[a-z]\d+\b))(?:.*?(?:min|max)\w*+\(|if\b.*?[\]\d]\)?\s*+[<>]=?\s*+\(?\w+(?:\[|\d))",
     re.IGNORECASE,
 )
@@ -61,7 +61,7 @@ def check_neighbours(document: Document, callee: str, strays: list[Document]) ->
         code = line.lstrip(" \t;,")
         if code.startswith("#") or re.search(r"assert|print|\[[&=]?\]\(|lambda\b", code):
             continue
-        is_called = callee not in ("", "if") and re.search(rf"(?:^|[;=)]\s*){re.escape(callee)}!?\s*[<(]", code)
+        is_called = callee not in ("", "if") and re.search(rf"(?:^|[;=)]\s*){re.escape(callee)}!?\s*[<(\uff08]", code)
         if is_called or cursor.line_start(start) in others or _SUSPECT.match(code[:_LONGEST_LINE]):
             raise cursor.not_understood(start + len(line) - len(code))
 

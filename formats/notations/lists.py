@@ -13,7 +13,7 @@ LOW_NAMES = ("lo", "low", "min", "i", "a", "x", "from", "left", "top", "first", 
 HIGH_NAMES = ("hi", "high", "max", "j", "b", "y", "to", "right", "bottom", "second", "dst", "target")
 
 # numpy and MATLAB write 2 as 2.0 or 2.00e+00, and code may give it a type.
-NUMBER = r"\d{1,9}+(?:\.\d{1,30}[eE]\+0{0,2}\d|\.0*+|_?[uU](?:size|\d{0,2}))?+(?![\w.])"
+NUMBER = r"\d{1,9}+(?:(?:\.\d{1,30})?[eE]\+0{0,2}\d|\.0*+|_?[uU](?:size|\d{0,2}))?+(?![\w.])"
 _SIGN = r"[:,;|/&\u2013\u2014\u2192\u2194]|<?[-=]>"
 _DASH = r"-|[^\S\n]++-[^\S\n]++"
 BARE = rf"""({NUMBER})(\s*+:\s*+|["']?[^\S\n]*+(?:{_SIGN})[^\S\n]*+["']?|{_DASH}|[^\S\n]++)({NUMBER})"""
@@ -24,6 +24,12 @@ KEYED = rf"\{{{_KEYED},{_KEYED},?\s*+\}}"
 
 _BARE, _BRACKETED, _KEYED_PAIR, _NUMBER = map(re.compile, (BARE, BRACKETED, KEYED, NUMBER))
 _SEPARATORS = re.compile(r"""[\s,;|"'\\]*+""")
+_PLAIN = re.compile(
+    r"(\d{1,4}):(\d{1,4})[,\s]++(?=\d)|(\d{1,4})[, \t] *+(\d{1,4}) *+\n\s*+(?=\d)"
+    r"|\((\d{1,4}), ?(\d{1,4})\)[,\s]*+(?=\()|\[(\d{1,4}), ?(\d{1,4})\][,\s]*+(?=\[)"
+)
+# By the last group that matched: the notation outside any brackets, and inside.
+_PLAIN_NOTATIONS = {2: ("colons", "colons in brackets"), 4: ("columns",) * 2, 6: ("layers",) * 2, 8: ("paper", "pairs")}
 
 
 class Item(NamedTuple):
@@ -36,8 +42,11 @@ class Item(NamedTuple):
 
 def read_items(cursor: Cursor, document: Document, closer: str = "", depth: int = 0) -> list[Item]:
     """Add comparators up to and past `closer`. Without one, stop at whatever cannot start a comparator."""
-    items = []
+    items: list[Item] = []
     while (ahead := cursor.peek()) != closer:
+        if plain := _plain_pairs(cursor, document, depth):
+            items += plain
+            continue
         item = Item(cursor.offset, len(document.comparators), False)
         if ahead.isdecimal():
             document.add(_bare_pair(cursor, depth))
@@ -61,6 +70,17 @@ def read_items(cursor: Cursor, document: Document, closer: str = "", depth: int 
         cursor.take(closer)
         document.end = cursor.offset
     _check_pieces(document, items, depth)
+    return items
+
+
+def _plain_pairs(cursor: Cursor, document: Document, depth: int) -> list[Item]:
+    """A short cut for long lists: the pairs ahead that have the commonest forms, and another of their kind behind."""
+    items, offset, listed = [], cursor.offset, document.comparators
+    while (found := _PLAIN.match(cursor.text, offset)) and found.lastindex:
+        items.append(Item(offset, len(listed), False))
+        notation = _PLAIN_NOTATIONS[found.lastindex][depth > 0]
+        document.add(Written(int(found[found.lastindex - 1]), int(found[found.lastindex]), notation, offset))
+        cursor.offset = offset = found.end()
     return items
 
 

@@ -95,7 +95,7 @@ def _is_near(other: Document, document: Document) -> bool:
 
 def _take_comments(document: Document, comments: list[str]) -> None:
     """Our own code and pictures state what they do not show. Elsewhere than in code, the first comment is a caption."""
-    figures = next(filter(None, map(_OUR_FIGURES.match, comments)), None)
+    figures = next(filter(None, (_OUR_FIGURES.match(" ".join(each.split())) for each in comments)), None)
     if figures is None:
         is_code = re.search(r"[;=(]|\\", document.cursor.text[: document.start])
         if not is_code and not any(pair.notation == "code" for pair in document.comparators[:1]):

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from sortcert.formats.notations.document import Document, Member, counted
-from sortcert.formats.notations.lists import BARE, BRACKETED, CLOSER, KEYED, Item, names_maximum_first, read_items
+from sortcert.formats.notations.lists import BARE, BRACKETED, CLOSER, KEYED, Item, read_items
 from sortcert.formats.notations.objects import OBJECT, read_object
+from sortcert.formats.notations.tables import LAYER, ROW, half_rows, keep_channel_columns
 from sortcert.formats.notations.text import Cursor, NotationError, blank
 
-_LAYER = "layer|stage|level|step|round|phase|depth|pass"
 LABEL = (
-    rf"(?:(?:{_LAYER})[ _#]?(?P<named>\d{{1,9}})(?!\d)(?: \(\d+ [a-z]+\))?[ \t]*(?:[:.=)]|- )?"
+    rf"(?:(?:{LAYER})[ _#]?(?P<named>\d{{1,9}})(?!\d)(?: \(\d+ [a-z]+\))?[ \t]*(?:[:.=)]|- )?"
     r"|(?:l|s)(?P<short>\d{1,9})[ \t]*:|(?P<bare>\d{1,9})(?::|[.)][ \t])(?=[ \t]*(?:[\[({<]|\d+[-:]\d)))"
 )
 _LABEL = re.compile(rf"^[ \t*]*+{LABEL}\**", re.IGNORECASE | re.MULTILINE)
@@ -38,18 +38,16 @@ _LONE_NUMBER = re.compile(r"(\d{1,4})[ \t]*\n")
 _HALF_PAIR = re.compile(r"""^[ |"(\[]*+[^\W\d]["]?[-:,;|\t ]++"?\d++[ |")\],]*+$""", re.MULTILINE)
 # What is left of a list, and no title: a line without a letter.
 _REMNANT = re.compile(r"^(?=[^][(){}\d\n]*+[^\n])(?:[^\w\n]|\d)*+$", re.MULTILINE)
-_CELL = re.compile(r"[,;\t|]| +")
-_EXTRA_COLUMN = re.compile(rf"|{_LAYER}|index|id|no\.?|nr|row|comparator", re.IGNORECASE)
-_THREE_COLUMNS = re.compile(r"""^([ |]*+"?\d++"?[ ,;\t|]++)("?\d++"?[ ,;\t|]++)("?\d++"?)(?=[ |]*$)""", re.MULTILINE)
 
 
 def find_lists(cursor: Cursor, is_code: bool) -> Iterator[Document]:
     """Each list or object of the text. One that cannot be read has a `problem`."""
     cursor.text = _SCORES.sub(lambda scores: blank(scores[0]), cursor.text)
     start, line = _START.search(cursor.text), _LIST_LINE.search(cursor.text)
-    head = cursor.text[: min((found.start() for found in (start, line) if found), default=None)]
+    firsts = filter(None, (start, line, ROW.search(cursor.text)))
+    head = cursor.text[: min((found.start() for found in firsts), default=None)]
     if not is_code and not (start and start["object"]) and not _is_code(head):
-        labels, swapped = _blank_labels(cursor), _blank_extra_column(cursor)
+        labels, swapped = _blank_labels(cursor), keep_channel_columns(cursor)
         start, line = _START.search(cursor.text), _LIST_LINE.search(cursor.text)
         begin = _widened(cursor.text, start.start()) if start else len(cursor.text)
         begin = min(begin, line.start("start")) if line else begin
@@ -100,6 +98,7 @@ def _list_in_line(cursor: Cursor, first_pair: int) -> Document:
 
 def _is_code(head: str) -> bool:
     """Whether what precedes the first pair has lines of code. A table's header may end in separators too."""
+    head = re.sub(r"\Asep=.", "", head)  # Excel's first line
     lines = (line for line in head[: head.rfind("\n") + 1].splitlines()[:1000] if re.search(r"[^\W\d]", line))
     return any(_CODE.search(line) and re.search(r"[(){}=\[]|^\s*(?:import|from) ", line) for line in lines)
 
@@ -127,6 +126,7 @@ def _plain_list(cursor: Cursor, start: int, labels: list[tuple[int, int]], swapp
     if not read_items(cursor, document):
         raise cursor.unexpected("a comparator, such as 0:1 or (0,1)")
     _check_footer(document)
+    _check_half_rows(document, start)
     for (earlier, _), (later, offset) in pairwise(labels):
         if later < earlier and offset < document.end:
             raise cursor.another_network(offset, document.start)
@@ -153,6 +153,15 @@ def _check_footer(document: Document) -> None:
         raise cursor.unexpected("a comparator, such as 0:1 or (0,1)")
     if not _is_footer(cursor, cursor.offset):
         raise cursor.not_understood(cursor.offset)
+
+
+def _check_half_rows(document: Document, start: int) -> None:
+    """A first or last row with one bad cell must not pass for a title or a footer."""
+    text = document.cursor.text
+    if document.comparators and document.comparators[0].notation == "columns":
+        for line in *half_rows(text, 0, text.find("\n", start)), *half_rows(text, document.end, len(text)):
+            if not _FACT.match(line[0]):
+                raise document.cursor.not_understood(line.start())
 
 
 def _check_ends(document: Document, items: list[Item]) -> None:
@@ -185,24 +194,6 @@ def _blank_labels(cursor: Cursor) -> list[tuple[int, int]]:
 
     cursor.text = _LABEL.sub(noted, cursor.text)
     return labels
-
-
-def _blank_extra_column(cursor: Cursor) -> bool:
-    """Leave the two columns of a table that hold channels, and say whether its header puts the maximum first."""
-    row = re.search(r"""^[ |"]*+\d++"?[ ,;\t|]++"?\d[^\n]*""", cursor.text, re.MULTILINE)
-    header = cursor.text[: row.start()].rstrip("| :\n").rpartition("\n")[2] if row else ""
-    names = [name.strip('"') for name in _CELL.split(re.sub(r" *([,;\t|]) *", r"\1", header.strip("| ")))]
-    if row and len(names) == 3 and _THREE_COLUMNS.match(row[0]):
-        extra = next((at for at in (0, 2) if _EXTRA_COLUMN.fullmatch(names[at])), None)
-        if extra is not None:
-            head, body = cursor.text[: row.start()], cursor.text[row.start() :]
-            body = _THREE_COLUMNS.sub(
-                lambda cells: "".join(blank(cell) if at == extra else cell for at, cell in enumerate(cells.groups())),
-                body,
-            )
-            cursor.text = (blank(head) if names[1].isdecimal() else head) + body
-            del names[extra]
-    return len(names) == 2 and names_maximum_first(*names)
 
 
 def _take_count_line(document: Document) -> None:

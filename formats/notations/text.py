@@ -8,7 +8,9 @@ from sortcert.formats.errors import UsageError
 # A string comes first, so that a comment mark inside one is not taken for a comment.
 _STRING = r""""(?:[^"\\\n]|\\.){0,2000}+"|(?<![\w&<])'(?:[^'\\\n]|\\.){0,200}+'"""
 _BLOCK = r"/\*(?P<block>(?s:.*?))(?P<end>\*/|\Z)|(?P<quotes>\"{3}|'{3})(?s:.*?)(?P=quotes)"
-COMMENTS = re.compile(rf"{_BLOCK}|{_STRING}|(?:#|//|%|--)(?P<line>.*)")
+_FAILED_CELL = r"DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!"  # in a spreadsheet, after a #
+_MARK = r"""(?=[-/#%"'])"""  # only for speed: most places are passed with one test
+COMMENTS = re.compile(rf"{_MARK}(?:{_BLOCK}|{_STRING}|(?:#(?!{_FAILED_CELL})|//|%|--)(?P<line>.*))")
 # In code, % and -- are mostly operators, and a macro may hold the network.
 CODE_COMMENTS = re.compile(
     rf"{_BLOCK}|{_STRING}|(?:#(?![ \t]*define\b)|//|(?:^|(?<=;))[ \t]*+(?:%|--(?!\w)))(?P<line>.*)", re.MULTILINE

@@ -10,7 +10,7 @@ INSTALL = ci/pip-install.sh $(BIN)/python --editable
 RUNTIME = $(VENV)/.runtime
 DEV = $(VENV)/.dev
 
-.PHONY: test-checked help certify test lint format proofs reproduce manifest test-wheel test-git test-fresh bench results merges lock ghc
+.PHONY: test-checked help certify test lint format proofs reproduce manifest test-wheel test-git test-fresh bench bench-median results merges lock ghc
 .NOTPARALLEL:
 
 help: ## list these targets
@@ -53,8 +53,11 @@ test-git: $(RUNTIME) ghc ## the same for pip install from this repository's last
 test-fresh: ## as root: make certify N=7, or the targets in ARGS, in a Debian 13 that has only Python and make
 	ci/test-fresh.sh $(ARGS)
 
-bench: $(RUNTIME) ghc ## time sortcert beside any baselines: see ARGS=--help
+bench: $(RUNTIME) ghc $(if $(filter --help,$(ARGS)),,bench-median) ## time sortcert beside any baselines: see ARGS=--help
 	$(BIN)/python bench/compare.py $(ARGS)
+
+bench-median: $(RUNTIME) ghc $(VENV)/scipy ## time the exported median of 9 beside std::nth_element and SciPy
+	PYTHONPATH=$(VENV)/scipy $(BIN)/python bench/median_filter.py
 
 results: $(RUNTIME) ghc ## rebuild the tables of selections and merges in docs/results.md
 	$(BIN)/python bench/results.py $(ARGS)
@@ -70,6 +73,10 @@ lock: $(BIN)/pip ## pin the newest versions in requirements.lock
 
 ghc:
 	@command -v ghc > /dev/null || ci/install-package.sh ghc "The verified checker needs GHC, which is missing."
+
+# Numba loads SciPy wherever it finds it, which would slow every start. So it is kept off the path.
+$(VENV)/scipy: | $(BIN)/pip
+	@ci/pip-install.sh $(BIN)/python --no-deps --target $@ scipy
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("sortcert needs Python 3.11 or later: set PYTHON.")'

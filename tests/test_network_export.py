@@ -117,13 +117,13 @@ def test_what_is_written_is_read_back(network, target, caption):
     written = Network(*network, caption)
     read = Network.parse(written.format(target))
     assert (read.channels, layers(read.comparators)) == (written.channels, layers(written.comparators))
-    assert read.name == caption or target == "svg"
+    assert read.name == caption or (target == "svg" and not caption.isprintable())
 
 
-@pytest.mark.parametrize("target", [*LANGUAGES, "tikz"])
+@pytest.mark.parametrize("target", [*LANGUAGES, "tikz", "svg"])
 @pytest.mark.parametrize("name", ["f", "minmax", "max_of", "swap", "layer1", "v2"])
 def test_a_selection_is_read_back_whatever_its_name(target, name):
-    for network in MEDIAN, ON_CHANNEL_0:
+    for network in MEDIAN, ON_CHANNEL_0, Network(3, [(2, 1), (1, 0), (2, 1)], select="0-1,2"):
         read = Network.parse(network.format(target, name=name))
         assert (layers(read.comparators), read.select) == (layers(network.comparators), network.select)
 
@@ -177,7 +177,7 @@ def test_the_suffix_decides(cli, tmp_path):
 
 @pytest.mark.parametrize("target", TARGETS)
 def test_only_names_and_types_get_into_code(target):
-    for word in "f(){}", "a b;", "1x", "x\n", "é", "*/":
+    for word in "f(){}", "a b;", "int x", "1x", "x\n", "é", "*/":
         with pytest.raises(UsageError):
             SORTER.format(target, type=word)
     for word in ("f(){}", "a b", "", "1x", "x\n", "é", "for") if target in LANGUAGES else ():

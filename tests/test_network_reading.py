@@ -92,6 +92,11 @@ FORMS = {
         "\\draw[thick] (@n,-@b) circle (2pt) -- (@n,-@a) circle (2pt); % (1,1) -- (1,2)\n",
         "\\end{tikzpicture}\n",
     ),
+    "TikZ with a loop over points": (
+        "\\begin{tikzpicture}\n\\foreach \\y in {0,...,2} \\draw (0,\\y) -- ++(9,0);\n",
+        "\\foreach \\p in {{@n,@a}, {@n,@b}} \\filldraw (\\p) circle (1.5pt);\n\\draw (@n,@a) -- (@n,@b);\n",
+        "\\end{tikzpicture}\n",
+    ),
     "TikZ with named nodes": (
         "\\begin{tikzpicture}[auto]\n",
         "\\node[v] (a@n) at (@n.5,@a0mm) {}; \\node[v] (b@n) at (@n.5,@b) {}; \\path[c] (a@n) -- (b@n);\n",

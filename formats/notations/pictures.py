@@ -1,5 +1,6 @@
 """Networks drawn in TikZ, or in our own SVG: level lines are channels, and upright ones are comparators."""
 
+import html
 import re
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -13,7 +14,7 @@ Point = tuple[float, float]
 TIKZ = re.compile(r"^[^%#\n]*?\\(?:begin\{(?:tikzpicture|sortingnetwork)\}|draw\b)", re.MULTILINE)
 _ENVIRONMENT = re.compile(r"\\begin\{(tikzpicture|sortingnetwork)\}")
 _BRACES = r"\{(?:[^{}]|\{(?:[^{}]|\{[^{}]*+\})*+\})*+\}"
-_LOOP = re.compile(r"\\foreach\s*+((?:\\[A-Za-z]++\s*+/?\s*+)++)in\s*+\{([^{}]*+)\}\s*+")
+_LOOP = re.compile(r"\\foreach\s*+((?:\\[A-Za-z]++\s*+/?\s*+)++)in\s*+\{((?:[^{}]|\{[^{}]*+\})*+)\}\s*+")
 _COMMAND = re.compile(rf"\\(?:draw|filldraw|fill|path|node|coordinate)\b(?:[^;{{}}]|{_BRACES})*+;")
 _START = re.compile(r"\\(?:foreach|draw|filldraw|fill|path|node|coordinate)\b|\\[A-Za-z]++(?=\{\d++\}\{\d)")
 _OPTIONS = r"\[[^\]]*+\]\s*+"
@@ -67,6 +68,10 @@ def read_svg(cursor: Cursor) -> Document:
         raise cursor.error("there is no network here. Of SVG files, sortcert reads only its own.", 0)
     document = Document(cursor, 0, len(cursor.text), notation="svg")
     _from_segments(document, segments)
+    if labels := re.findall(r'z" fill="[^"]*+"/><text [^<>]*+>ranks? ([-\d]++)<', cursor.original):
+        document.members["select"] = Member(",".join(dict.fromkeys(labels)), 0, "select")
+    if title := re.search(r"<title>([^<]*+)</title>\s*+<text x=\"\d++\" y=\"\d++\">", cursor.original):
+        document.members["name"] = Member(html.unescape(title[1]), 0, "name")
     return document
 
 
@@ -113,7 +118,8 @@ def _items(listed: str) -> list[str]:
         first, last = int(found[1]), int(found[3])
         step = (int(found[2]) - first if found[2] else 0) or (1 if first <= last else -1)
         return [str(number) for number in range(first, last + (1 if step > 0 else -1), step)]
-    return [item.strip() for item in listed.split(",")][:MOST_COMPARATORS]
+    items = re.findall(r"(?:[^,{}]|\{[^{}]*+\})++", listed)[:MOST_COMPARATORS]
+    return [re.sub("[{}]", "", item).strip() for item in items]
 
 
 def _segments(cursor: Cursor, command: str, offset: int, names: dict[str, Point]) -> Iterator[Segment]:

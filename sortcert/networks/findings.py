@@ -56,7 +56,7 @@ class Findings:
             "size": network.size,
             "depth": network.depth,
             "runs": self.runs,
-            "select": network.select,
+            "select": network.select or None,
             "outputs": self.check.outputs,
             "counterexample": failing,
             "idle": self.check.idle,

@@ -9,7 +9,7 @@ from sortcert.formats.errors import UsageError
 
 _NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,199}")
 _PATH = r"[A-Za-z_]\w*(?:::[A-Za-z_]\w*)*"
-_TYPE = re.compile(rf"{_PATH}(?: {_PATH})*(?:<[\w:, <>]+>)?", re.ASCII)
+_TYPE = re.compile(rf"(?:(?:unsigned|signed|short|long|enum) )*{_PATH}(?:<[\w:, <>]+>)?", re.ASCII)
 _NUMBER = re.compile(r"(?:std::|np\.|numpy\.)?(?:(u|i|f)|(u|i|f)(?:int|nt|loat))([1-9][0-9]{0,3})(?:_t)?")
 
 

@@ -128,6 +128,12 @@ def test_a_selection_is_read_back_whatever_its_name(target, name):
         assert (layers(read.comparators), read.select) == (layers(network.comparators), network.select)
 
 
+@pytest.mark.parametrize("target", LANGUAGES)
+def test_copying_the_outputs_turns_no_comparator_round(target):
+    middle = Network(4, bubble_sort(4), select="1,2")
+    assert layers(Network.parse(middle.format(target)).comparators) == layers(middle.comparators)
+
+
 @given(networks(5, 6), st.data())
 def test_no_operation_can_be_left_out(network, data):
     channels, comparators = network

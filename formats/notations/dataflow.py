@@ -79,6 +79,8 @@ class Dataflow:
             source = value.comparator
             if source and not source.is_settled and target.number == (source.high if value.is_minimum else source.low):
                 source.low, source.high = source.high, source.low
+            if source and target.names_its_channel and target.number in (source.low, source.high):
+                source.is_settled = True
             if target.pattern in self._inputs and value.settled_channel() != target.number:
                 raise self._document.cursor.error(
                     f"this moves the value of channel {value.settled_channel()} to channel {target.number}, "

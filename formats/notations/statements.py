@@ -53,6 +53,11 @@ class Place(NamedTuple):
     pattern: str
     number: int | None
 
+    @property
+    def names_its_channel(self) -> bool:
+        """As `v3_2` does. The number in `t3` or `out[3]` may be a mere count."""
+        return re.search(r"#_\d+$", self.pattern) is not None
+
 
 class Extreme(NamedTuple):
     is_minimum: bool

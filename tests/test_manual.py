@@ -21,14 +21,15 @@ def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", (ROOT / page).read_text(), re.MULTILINE | re.DOTALL)
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/commands.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/commands.md", "docs/networks.md"])
 def test_shell_examples(page, tmp_path):
     """A block marked `console` is run. `make certify` stands for the command that it runs, and ... for any text."""
     examples = [example for block in blocks(page, "console") for example in re.findall(r"\$ (.*)\n([^$]*)", block)]
     assert examples
     environment = {**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     for command, shown in examples:
-        command = command.replace("make certify N=", "sortcert certify ")
+        command = re.sub(r"make certify N=(\d+)(?: ARGS=)?", r"sortcert certify \1 ", command)
+        command = command.removeprefix(".venv/bin/")
         result = subprocess.run(command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert result.returncode < 2, result.stderr
         assert doctest.OutputChecker().check_output(shown, result.stdout, doctest.ELLIPSIS), (command, result.stdout)
@@ -57,6 +58,6 @@ def options(command):
 
 
 def test_all_that_is_public_is_documented():
-    commands, python = ((ROOT / "docs" / page).read_text() for page in ("commands.md", "python.md"))
-    assert [name for name in options(command_line) if name not in commands] == []
+    commands, networks, python = ((ROOT / f"docs/{page}.md").read_text() for page in ("commands", "networks", "python"))
+    assert [name for name in options(command_line) if name not in commands + networks] == []
     assert [name for name in sortcert.__all__ if f"`{name}" not in python] == []

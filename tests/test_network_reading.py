@@ -192,6 +192,7 @@ def test_the_reported_files(cli):
         ("S(0,2);\nS(0,1);\n, 2);", 3, "not understood"),
         ("0 1 2\n1 2 3", 1, "third number"),
         ("0 1\n2\n1 2", 2, "no partner"),
+        ("0;1\n2;\n1;2", 2, "no partner"),
         ("Inputs: 2\n\n0 1\n1 2", 4, "outside the 2 channels"),
         ("int main() { return 0; }", 1, "no network here"),
     ],

@@ -118,7 +118,8 @@ def _bare_pair(cursor: Cursor, depth: int) -> Written:
 def _broken_pair(cursor: Cursor) -> NotationError:
     if first := _NUMBER.match(cursor.text, cursor.offset):
         cursor.move_to(first.end())
-        if not cursor.take(*":,;") and cursor.peek() and cursor.line(cursor.offset) > cursor.line(first.start()):
+        cursor.take(*":,;")
+        if cursor.peek() and cursor.line(cursor.offset) > cursor.line(first.start()):
             return cursor.error(f"channel {first[0]} has no partner on its line.", first.start())
     return cursor.unexpected("a channel number")
 

@@ -27,10 +27,14 @@ main = do
   outcome <- try (getArgs >>= start False)
   exitWith =<< either (\problem -> noAnswer (displayException (problem :: SomeException))) pure outcome
 
+-- | The runtime of some GHC versions crashes with more.
+maxThreads :: Int
+maxThreads = 256
+
 start :: Bool -> [String] -> IO ExitCode
 start _ ("--progress" : rest) = start True rest
 start progress ("--threads" : number : rest)
-  | Just threads <- readMaybe number, threads > 0 = setNumCapabilities threads >> start progress rest
+  | Just threads <- readMaybe number, threads > 0 = setNumCapabilities (min maxThreads threads) >> start progress rest
 start progress [] = Lazy.getContents >>= verify progress
 start progress [path] | take 1 path /= "-" = Lazy.readFile path >>= verify progress
 start _ _ = noAnswer "usage: checker [--threads N] [--progress] [FILE], where FILE or standard input is unpacked"
@@ -45,13 +49,16 @@ verify progress input = case parse input of
         when progress (hPutStrLn stderr ("checked " ++ decimal steps))
         follow (continue ())
       follow (Finished (Rejected failure)) = reject (explain parsed failure)
-      follow (Finished (Accepted channels prefix lower upper)) =
-        answer ExitSuccess ("VERIFIED " ++ bounds (quantity channels prefix) (decimal lower) (decimal <$> upper))
+      follow (Finished (Accepted channels select prefix lower upper)) =
+        answer ExitSuccess ("VERIFIED " ++ bounds (quantity channels select prefix) (decimal lower) (decimal <$> upper))
 
-quantity :: Nat -> [(Nat, Nat)] -> String
-quantity channels [] = "s(" ++ decimal channels ++ ")"
-quantity channels prefix =
-  "s(" ++ decimal channels ++ " after " ++ intercalate "," [decimal i ++ ":" ++ decimal j | (i, j) <- prefix] ++ ")"
+quantity :: Nat -> [(Nat, Nat)] -> [(Nat, Nat)] -> String
+quantity channels select prefix = "s(" ++ decimal channels ++ part " select " ranks select ++ part " after " colon prefix ++ ")"
+  where
+    part _ _ [] = ""
+    part word write items = word ++ intercalate "," (map write items)
+    ranks (Nat first, Nat final) = if first == final then show first else show first ++ "-" ++ show final
+    colon (i, j) = decimal i ++ ":" ++ decimal j
 
 bounds :: String -> String -> Maybe String -> String
 bounds size lower Nothing = size ++ " >= " ++ lower

@@ -399,7 +399,7 @@ qed
 
 text \<open>The code does not rewrite the list after each exchange. It traces each entry through the exchanges so far.\<close>
 
-datatype trail = Start | After nat nat trail
+datatype (plugins del: "quickcheck") trail = Start | After nat nat trail
 
 primrec traced :: "trail \<Rightarrow> nat \<Rightarrow> nat" where
   "traced Start k = k"
@@ -420,6 +420,8 @@ proof -
   show ?thesis
     by (induction qs arbitrary: trail k t) (simp_all add: Let_def after)
 qed
+
+declare [[code drop: permute]]
 
 lemma permute_code [code]: "permute w k ps t = permute_along Start w k ps t"
   by (simp add: permute_along map_idI)

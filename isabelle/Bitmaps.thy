@@ -144,27 +144,34 @@ proof -
     by (cases t) (auto simp: vectors_def has_empty_def)
 qed
 
-primrec has_unit :: "nat \<Rightarrow> bool \<Rightarrow> nat \<Rightarrow> bitmap \<Rightarrow> bool" where
-  "has_unit 0 hot i t = has_empty t"
-| "has_unit (Suc w) hot i t = has_unit w hot i (half w (if w = i then hot else \<not> hot) t)"
-
-lemma has_unit_code [code]:
+fun has_unit :: "nat \<Rightarrow> bool \<Rightarrow> nat \<Rightarrow> bitmap \<Rightarrow> bool" where
   "has_unit w hot i t =
      (if w = 0 then has_empty t else has_unit (w - 1) hot i (half (w - 1) (if w - 1 = i then hot else \<not> hot) t))"
-  by (cases w) simp_all
+
+declare has_unit.simps [simp del]
 
 lemma has_unit_iff: "shaped w t \<Longrightarrow> has_unit w hot i t \<longleftrightarrow> unit_vector w hot i \<in> vectors w t"
 proof (induction w arbitrary: t)
   case 0
   then show ?case
-    by (simp add: vectors_0 unit_vector_def)
+    by (subst has_unit.simps) (simp add: vectors_0 unit_vector_def)
 next
   case (Suc w)
   have "w \<notin> unit_vector w hot i"
     and "unit_vector (Suc w) hot i = (if (w = i) = hot then insert w (unit_vector w hot i) else unit_vector w hot i)"
     by (auto simp: unit_vector_def less_Suc_eq)
   with Suc show ?case
-    by (cases "w = i"; cases hot) (simp_all add: vectors_half)
+    by (subst has_unit.simps, cases "w = i"; cases hot) (simp_all add: vectors_half)
+qed
+
+lemma vectors_halves:
+  assumes "shaped (Suc w) t"
+  shows "vectors (Suc w) t = vectors w (half w False t) \<union> insert w ` vectors w (half w True t)"
+proof -
+  have "v \<in> insert w ` vectors w (half w True t)" if "v \<in> vectors (Suc w) t" "w \<in> v" for v
+    using that assms by (intro image_eqI [of _ _ "v - {w}"]) (simp_all add: vectors_half insert_absorb)
+  then show ?thesis
+    using assms by (auto simp: vectors_half)
 qed
 
 lemma card_halves:
@@ -172,14 +179,10 @@ lemma card_halves:
   shows "card (vectors (Suc w) t) = card (vectors w (half w False t)) + card (vectors w (half w True t))"
 proof -
   let ?low = "vectors w (half w False t)" and ?high = "vectors w (half w True t)"
-  have "v \<in> insert w ` ?high" if "v \<in> vectors (Suc w) t" "w \<in> v" for v
-    using that assms by (intro image_eqI [of _ _ "v - {w}"]) (simp_all add: vectors_half insert_absorb)
-  then have "vectors (Suc w) t = ?low \<union> insert w ` ?high" and "?low \<inter> insert w ` ?high = {}"
-    using assms by (auto simp: vectors_half)
-  moreover have "inj_on (insert w) ?high"
+  have "?low \<inter> insert w ` ?high = {}" and "inj_on (insert w) ?high"
     using assms by (auto intro!: inj_onI simp: vectors_half insert_ident)
-  ultimately show ?thesis
-    by (simp add: card_Un_disjoint card_image)
+  then show ?thesis
+    by (simp add: vectors_halves [OF assms] card_Un_disjoint card_image)
 qed
 
 text \<open>\<open>count_down w t k\<close> is how many vectors the set lacks to have \<open>k\<close>. It stops counting when it gets there.\<close>
@@ -198,20 +201,18 @@ termination
 
 declare count_down.simps [simp del]
 
+lemma blank: "blank t \<Longrightarrow> vectors w t = {}"
+  by (cases t) (simp_all add: blank_def vectors_def is_zero_iff)
+
 lemma count_down: "shaped w t \<Longrightarrow> count_down w t k = k - card (vectors w t)"
-proof -
-  have blank: "blank t \<Longrightarrow> vectors w t = {}" for w t
-    by (cases t) (simp_all add: blank_def vectors_def is_zero_iff)
-  show "shaped w t \<Longrightarrow> count_down w t k = k - card (vectors w t)"
-  proof (induction w arbitrary: t k)
-    case 0
-    with blank [of t 0] show ?case
-      by (subst count_down.simps) (auto simp: vectors_0)
-  next
-    case (Suc w)
-    with blank [of t "Suc w"] card_halves [of w t] show ?case
-      by (subst count_down.simps) auto
-  qed
+proof (induction w arbitrary: t k)
+  case 0
+  with blank [of t 0] show ?case
+    by (subst count_down.simps) (auto simp: vectors_0)
+next
+  case (Suc w)
+  with blank [of t "Suc w"] card_halves [of w t] show ?case
+    by (subst count_down.simps) auto
 qed
 
 definition crowded :: "nat \<Rightarrow> bitmap \<Rightarrow> bool" where
@@ -246,8 +247,7 @@ text \<open>Channels from six up steer the descent; the mask stands for the othe
 
 primrec meets :: "word \<Rightarrow> nat \<Rightarrow> nat \<Rightarrow> nat \<Rightarrow> bitmap \<Rightarrow> bool" where
   "meets m i j w (Leaf x) \<longleftrightarrow> \<not> is_zero (x .&. m)"
-| "meets m i j w (Node l r) \<longleftrightarrow>
-     (let k = w - 1 in k \<noteq> i \<and> meets m i j k l \<or> k \<noteq> j \<and> meets m i j k r)"
+| "meets m i j w (Node l r) \<longleftrightarrow> w - 1 \<noteq> i \<and> meets m i j (w - 1) l \<or> w - 1 \<noteq> j \<and> meets m i j (w - 1) r"
 
 definition has_10 :: "nat \<Rightarrow> nat \<Rightarrow> nat \<Rightarrow> bitmap \<Rightarrow> bool" where
   "has_10 w i j t =
@@ -274,7 +274,7 @@ next
   ultimately have "Ex (good (Suc w) (Node l r)) \<longleftrightarrow> w \<noteq> i \<and> Ex (good w l) \<or> w \<noteq> j \<and> Ex (good w r)"
     by metis
   with Node.IH show ?case
-    unfolding good_def [symmetric] by (simp add: Let_def)
+    unfolding good_def [symmetric] by simp
 qed
 
 lemma has_10_iff:

@@ -1,25 +1,33 @@
 section \<open>The checker\<close>
 
 theory Checker
-  imports Statement Bitmap_Moves
+  imports Bitmap_Moves Bitmap_Weights Profiles
 begin
 
 subsection \<open>Certificates and verdicts\<close>
 
-datatype fact = Fact nat nat bitmap  \<comment> \<open>the width, bound and set of a step\<close>
+datatype fact = Fact nat nat bitmap | Profile nat nat profile  \<comment> \<open>the width, bound and set or profile of a step\<close>
 
-datatype witness = NoStep | FromStep bool "nat list" nat  \<comment> \<open>negate, permutation, step number\<close>
+datatype (plugins del: "quickcheck") witness = NoStep | FromStep bool "nat list" nat
+  \<comment> \<open>negate, permutation, step number\<close>
 
-datatype rule = Huffman bool "witness list" | Successors "witness list"  \<comment> \<open>\<open>True\<close> is one-hot\<close>
+datatype (plugins del: "quickcheck") rule =
+    Huffman bool "witness list"  \<comment> \<open>\<open>True\<close> is one-hot\<close>
+  | Successors "witness list"
+  | Drop bool nat witness  \<comment> \<open>the value that is pruned, and its channel\<close>
+  | Touch bool nat witness
+  | TwoValues witness witness  \<comment> \<open>for the first profile, and for all vectors on two channels fewer\<close>
+  | ProfileSuccessors "witness list"
 
-datatype claim = Claim nat "comparator list" nat witness "comparator list option"
-  \<comment> \<open>channels, prefix, lower bound, its witness, the comparators that complete the prefix\<close>
+datatype (plugins del: "quickcheck") claim = Claim nat selection "comparator list" nat witness "comparator list option"
+  \<comment> \<open>channels, selection, prefix, lower bound, its witness, the comparators that complete the prefix\<close>
 
 datatype certificate = Certificate claim nat "nat \<Rightarrow> fact" "nat \<Rightarrow> rule"  \<comment> \<open>the steps: how many, and each by number\<close>
 
-datatype failure = BadStep nat | BadClaim | BadNetwork
+datatype (plugins del: "quickcheck") failure = BadStep nat | BadClaim | BadNetwork
 
-datatype verdict = Accepted nat "comparator list" nat "nat option" | Rejected failure
+datatype (plugins del: "quickcheck") verdict =
+  Accepted nat selection "comparator list" nat "nat option" | Rejected failure
 
 
 subsection \<open>One step\<close>
@@ -27,10 +35,10 @@ subsection \<open>One step\<close>
 text \<open>The bound that a witness gives for a target of width \<open>w\<close>, if it may use the first \<open>known\<close> steps.\<close>
 
 primrec witness_bound :: "(nat \<Rightarrow> fact) \<Rightarrow> nat \<Rightarrow> nat \<Rightarrow> bitmap \<Rightarrow> witness \<Rightarrow> nat option" where
-  "witness_bound facts known w target NoStep = Some (if crowded w target then 1 else 0)"
+  "witness_bound facts known w target NoStep = Some (if uncollapsed w target then 1 else 0)"
 | "witness_bound facts known w target (FromStep neg ps s) =
      (if known \<le> s then None
-      else case facts s of Fact width bound t \<Rightarrow>
+      else case facts s of Profile _ _ _ \<Rightarrow> None | Fact width bound t \<Rightarrow>
         if width \<noteq> w then None
         else case permute w w (rev ps) (if neg then mirror w t else t) of
           None \<Rightarrow> None
@@ -39,6 +47,14 @@ primrec witness_bound :: "(nat \<Rightarrow> fact) \<Rightarrow> nat \<Rightarro
 definition gives :: "(nat \<Rightarrow> fact) \<Rightarrow> nat \<Rightarrow> nat \<Rightarrow> bitmap \<Rightarrow> witness \<Rightarrow> nat \<Rightarrow> bool" where
   "gives facts known w target witness b \<longleftrightarrow>
      (case witness_bound facts known w target witness of None \<Rightarrow> False | Some c \<Rightarrow> b \<le> c)"
+
+primrec gives_profile :: "(nat \<Rightarrow> fact) \<Rightarrow> nat \<Rightarrow> nat \<Rightarrow> profile \<Rightarrow> nat \<Rightarrow> witness \<Rightarrow> bool" where
+  "gives_profile facts known n target b NoStep \<longleftrightarrow> two_to b < 2 * kraft_sum n target"
+| "gives_profile facts known n target b (FromStep neg ps s) \<longleftrightarrow>
+     \<not> neg \<and> s < known \<and>
+     (case facts s of
+       Fact _ _ _ \<Rightarrow> False
+     | Profile width bound f \<Rightarrow> width = n \<and> b \<le> bound \<and> subsumes n ps f target)"
 
 text \<open>The sum of \<open>2 ^ bound\<close> over one witness for each of the channels. \<open>w\<close> is the width of the targets.\<close>
 
@@ -76,9 +92,26 @@ fun step_holds :: "(nat \<Rightarrow> fact) \<Rightarrow> nat \<Rightarrow> fact
        None \<Rightarrow> False
      | Some weights \<Rightarrow> two_to b < 2 * weights)"
 | "step_holds facts known (Fact w b t) (Successors witnesses) \<longleftrightarrow>
-     shaped w t \<and> b \<noteq> 0 \<and> crowded w t \<and>
+     shaped w t \<and> b \<noteq> 0 \<and> uncollapsed w t \<and>
      list_all2 (\<lambda>(i, j) witness. gives facts known w (compare_up i j w t) witness (b - 1))
        (active_comparators w t) witnesses"
+| "step_holds facts known (Fact w b t) (Drop hot i witness) \<longleftrightarrow>
+     shaped w t \<and> i < w \<and> gives facts known (w - 1) (prune hot i (w - 1) t) witness b"
+| "step_holds facts known (Fact w b t) (Touch hot i witness) \<longleftrightarrow>
+     shaped w t \<and> i < w \<and> is_split i w t \<and> gives facts known (w - 1) (prune hot i (w - 1) t) witness (b - 1)"
+| "step_holds facts known (Fact w b t) (TwoValues paths rest) \<longleftrightarrow>
+     shaped w t \<and> 2 \<le> w \<and> is_subset w (full w) t \<and>
+     (case witness_bound facts known (w - 2) (full (w - 2)) rest of
+       None \<Rightarrow> False
+     | Some c \<Rightarrow> gives_profile facts known w first_profile (b - c) paths)"
+| "step_holds facts known (Fact w b t) (ProfileSuccessors witnesses) \<longleftrightarrow> False"
+| "step_holds facts known (Profile n b f) rule \<longleftrightarrow>
+     (case rule of
+       ProfileSuccessors witnesses \<Rightarrow>
+         let pairs = entries n f in
+         if unsettled pairs
+         then list_all2 (\<lambda>(i, j). gives_profile facts known n (after i j f) b) (meeting n pairs) witnesses else False
+     | _ \<Rightarrow> False)"
 
 
 subsection \<open>The claim\<close>
@@ -87,18 +120,30 @@ definition on_channels :: "nat \<Rightarrow> comparator list \<Rightarrow> bool"
   "on_channels n net = list_all (\<lambda>(i, j). i < n \<and> j < n) net"
 
 definition ascending :: "nat \<Rightarrow> bitmap \<Rightarrow> bool" where
-  "ascending n t = list_all (\<lambda>i. \<not> has_10 n i (Suc i) t) [0..<n - 1]"
+  "ascending n t = list_all (\<lambda>i. \<not> has_10 n i (Suc i) t) (indices (n - 1))"
+
+text \<open>The ranges lie between \<open>least\<close> and \<open>n\<close>, in ascending order and apart.\<close>
+
+fun in_order :: "nat \<Rightarrow> nat \<Rightarrow> selection \<Rightarrow> bool" where
+  "in_order least n [] \<longleftrightarrow> True"
+| "in_order least n ((a, b) # select) \<longleftrightarrow> least \<le> a \<and> a \<le> b \<and> b < n \<and> in_order (b + 1) n select"
+
+definition root_set :: "nat \<Rightarrow> selection \<Rightarrow> bitmap" where
+  "root_set n select = (case select of [] \<Rightarrow> full n | _ \<Rightarrow> layers_from (edge_weights n select) 0 n)"
+
+definition finished :: "nat \<Rightarrow> selection \<Rightarrow> bitmap \<Rightarrow> bool" where
+  "finished n select t = (case select of [] \<Rightarrow> ascending n t | _ \<Rightarrow> placing n select t)"
 
 primrec judge :: "(nat \<Rightarrow> fact) \<Rightarrow> nat \<Rightarrow> claim \<Rightarrow> verdict" where
-  "judge facts count (Claim n prefix lower root network) =
-     (if \<not> on_channels n prefix then Rejected BadClaim
-      else let start = run_network n prefix (full n) in
-        if \<not> gives facts count n start root lower then Rejected BadClaim
-        else case network of
-          None \<Rightarrow> Accepted n prefix lower None
-        | Some net \<Rightarrow>
-            if on_channels n net \<and> ascending n (run_network n net start)
-            then Accepted n prefix lower (Some (length net)) else Rejected BadNetwork)"
+  "judge facts count (Claim n select prefix lower root network) =
+     (if \<not> (on_channels n prefix \<and> in_order 0 n select \<and>
+            gives facts count n (run_network n prefix (root_set n select)) root lower)
+      then Rejected BadClaim
+      else case network of
+        None \<Rightarrow> Accepted n select prefix lower None
+      | Some net \<Rightarrow>
+          if on_channels n net \<and> finished n select (run_network n (prefix @ net) (full n))
+          then Accepted n select prefix lower (Some (counted net)) else Rejected BadNetwork)"
 
 
 subsection \<open>All steps\<close>

@@ -4,11 +4,21 @@ theory Extraction
   imports Soundness Haskell_Setup
 begin
 
-text \<open>A skipped proof counts as an oracle, and so does evaluation by generated code.\<close>
+text \<open>
+  A skipped proof counts as an oracle, and so does evaluation by generated code. Isabelle itself lets \<open>Skip_Proof\<close>
+  through in its server, and in one release's builds. Every named fact is audited, since the extracted code rests on
+  equations that the soundness theorem does not use. Quickcheck skips the proofs of the generators that it makes for a
+  datatype, so the datatypes that it could handle turn it off.
+\<close>
 
 ML \<open>
-  if null (Thm_Deps.all_oracles @{thms check_sound check_eq}) then ()
-  else error "The soundness theorem rests on an oracle or on a skipped proof."
+  let
+    val facts = Facts.dest_static true [Global_Theory.facts_of \<^theory>\<open>Main\<close>] (Global_Theory.facts_of \<^theory>)
+    fun proved thms = null (Thm_Deps.all_oracles (map (Thm.transfer \<^theory>) thms))
+  in
+    if proved (@{thms check_sound check_eq} @ maps #2 facts) then ()
+    else error ("These rest on an oracle or on a skipped proof: " ^ commas (map #1 (filter_out (proved o #2) facts)))
+  end
 \<close>
 
 text \<open>Beyond those of \<open>Main\<close>, the only axioms are the ones that definitions and type definitions make.\<close>
@@ -33,8 +43,8 @@ ML \<open>
   end
 \<close>
 
-export_code check run Nat Leaf Node Fact NoStep FromStep Huffman Successors Claim Certificate
-  BadStep BadClaim BadNetwork Accepted Rejected Checked Finished
+export_code check run Nat Leaf Node Fact Profile NoStep FromStep Huffman Successors Drop Touch TwoValues
+  ProfileSuccessors Claim Certificate BadStep BadClaim BadNetwork Accepted Rejected Checked Finished
   in Haskell module_name Checker file_prefix checker
 
 end

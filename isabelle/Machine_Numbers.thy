@@ -6,7 +6,8 @@ begin
 
 text \<open>
   The extracted code keeps a natural number in a word. These equations are proved, so they add nothing to what is
-  trusted. Where a result would not fit, the program stops without a verdict.
+  trusted. Where a result would not fit, the program stops without a verdict. Throughout, a constant's
+  equations are dropped before it gets new ones, since releases differ on which of two equations comes first.
 \<close>
 
 code_datatype Nat
@@ -58,6 +59,8 @@ lemma wrap_code [code]: "wrap (Nat x) = x"
 definition halved :: "nat \<Rightarrow> nat" where
   "halved n = n div 2"
 
+declare [[code drop: halved]]
+
 lemma halved_code [code]: "halved (Nat x) = Nat (word_right x (word 1))"
   using Nat_less [of x] by (simp add: halved_def word_right_def Nat_wrap drop_bit_eq_div)
 
@@ -69,8 +72,35 @@ definition two_to :: "nat \<Rightarrow> integer" where
 lemma Nat_one_left: "n < 64 \<Longrightarrow> Nat (word_left (word 1) (wrap n)) = 2 ^ n"
   using power_strict_increasing [of n 64 "2::nat"] by (simp add: word_left_def Nat_wrap push_bit_eq_mult)
 
+declare [[code drop: two_to]]
+
 lemma two_to_code [code]:
   "two_to n = (if n < 64 then integer_of_word (word_left (word 1) (wrap n)) else 2 * two_to (n - 1))"
   by (cases n) (simp_all add: two_to_def integer_of_word_def Nat_one_left)
+
+text \<open>
+  The library's code for the length of a list, for membership, and for a test on all numbers of an interval changes
+  from release to release, and may ask for arithmetic that is not set up above. These three keep it out.
+\<close>
+
+definition indices :: "nat \<Rightarrow> nat list" where
+  [simp]: "indices n = [0..<n]"
+
+primrec listed :: "nat \<Rightarrow> nat list \<Rightarrow> bool" where
+  "listed k [] \<longleftrightarrow> False"
+| "listed k (first # rest) \<longleftrightarrow> k = first \<or> listed k rest"
+
+lemma listed_iff [simp]: "listed k ks \<longleftrightarrow> k \<in> set ks"
+  by (induction ks) simp_all
+
+primrec counted :: "'a list \<Rightarrow> nat" where
+  "counted [] = 0"
+| "counted (_ # rest) = counted rest + 1"
+
+lemma counted_eq [simp]: "counted = length"
+proof
+  show "counted xs = length xs" for xs :: "'a list"
+    by (induction xs) simp_all
+qed
 
 end

@@ -1,11 +1,43 @@
 section \<open>The checker is sound\<close>
 
 theory Soundness
-  imports Checker Huffman Zero_One
+  imports Checker
 begin
 
 primrec true_fact :: "fact \<Rightarrow> bool" where
   "true_fact (Fact w b t) \<longleftrightarrow> shaped w t \<and> at_least (vectors w t) b"
+| "true_fact (Profile n b f) \<longleftrightarrow> forces n f b"
+
+lemma on_channels_iff: "on_channels n net = fits n net"
+  by (simp add: on_channels_def fits_def list_all_iff)
+
+lemma in_order: "in_order least n select \<Longrightarrow> \<forall>(a, b) \<in> set select. a \<le> b \<and> b < n"
+  by (induction least n select rule: in_order.induct) simp_all
+
+lemma root_set: "shaped n (root_set n select)" "vectors n (root_set n select) = root_inputs n select"
+  by (simp_all add: root_set_def root_inputs_def full layers_from split: list.split del: edge_weights.simps)
+
+lemma finished_sound:
+  assumes "finished n select (run_network n net (full n))" and "fits n net" and "in_order 0 n select"
+  shows "solves n select net"
+proof -
+  let ?t = "run_network n net (full n)"
+  have outputs: "shaped n ?t" "vectors n ?t = outputs net (Pow {..<n})"
+    using run_network [OF full(1), of net n] \<open>fits n net\<close> by (simp_all add: full fits_def)
+  have "sorts n net" if "select = []"
+    using assms(1,2) that outputs
+    by (intro zero_one_principle) (auto simp: finished_def ascending_def list_all_iff has_10_iff)
+  moreover have "places n net a b" if chosen: "(a, b) \<in> set select" for a b
+  proof -
+    from chosen assms(1) in_order [OF assms(3)] have "placing n select ?t" and "b < n"
+      by (auto simp: finished_def split: list.splits)
+    from placing [OF this(1) outputs(1) chosen] \<open>b < n\<close> show ?thesis
+      unfolding places_iff [OF \<open>fits n net\<close> \<open>b < n\<close>] outputs(2) outputs_def
+      by (intro exI [of _ "{a..b}"]) auto
+  qed
+  ultimately show ?thesis
+    using \<open>fits n net\<close> by (auto simp: solves_def)
+qed
 
 lemma in_active_from:
   assumes "a < b" "b < w" "has_10 w a b t" "has_10 w b a t" and "j < b \<or> j = b \<and> i \<le> a"
@@ -46,12 +78,12 @@ lemma witness_bound_sound:
 proof (cases witness)
   case NoStep
   with assms show ?thesis
-    using pigeon_hole_rule [OF vectors_below] by (auto simp: crowded_iff)
+    using trivial_rule [OF vectors_below] by (auto simp: uncollapsed_iff)
 next
   case (FromStep neg ps s)
   with bound obtain t u where "s < known" "facts s = Fact w b t"
     and permute: "permute w w (rev ps) (if neg then mirror w t else t) = Some u" and "is_subset w u target"
-    by (cases "facts s") (fastforce split: if_split_asm option.split_asm)
+    by (cases "facts s") (fastforce split: if_split_asm option.split_asm)+
   with earlier [of s] have "shaped w (if neg then mirror w t else t)"
     and "at_least (vectors w (if neg then mirror w t else t)) b"
     by (simp_all add: mirror at_least_negated vectors_below)
@@ -112,8 +144,8 @@ lemma successors_step_sound:
   assumes holds: "step_holds facts known (Fact w b t) (Successors witnesses)"
   shows "at_least (vectors w t) b"
 proof -
-  from holds have "shaped w t" "b = Suc (b - 1)" and crowded: "w + 1 < card (vectors w t)"
-    by (auto simp: crowded_iff)
+  from holds have "shaped w t" "b = Suc (b - 1)" and uncollapsed: "\<not> collapsed (vectors w t)"
+    by (auto simp: uncollapsed_iff)
   have "at_least (compared i j ` vectors w t) (b - 1)" if "i < j" "j < w" "active i j (vectors w t)" for i j
   proof -
     from that \<open>shaped w t\<close> have "(i, j) \<in> set (active_comparators w t)"
@@ -123,8 +155,66 @@ proof -
     from gives_sound [OF this] show ?thesis
       using that \<open>shaped w t\<close> by (simp add: compare_up)
   qed
-  with successor_rule [OF vectors_below crowded] \<open>b = Suc (b - 1)\<close> show ?thesis
+  with successor_rule [OF vectors_below uncollapsed] \<open>b = Suc (b - 1)\<close> show ?thesis
     by metis
+qed
+
+lemma pruned_sound:
+  assumes "gives facts known (w - 1) (prune hot i (w - 1) t) witness b" "shaped w t" "i < w"
+  shows "at_least (pruned hot i (vectors w t)) b"
+  using assms(2,3) gives_sound [OF assms(1)] prune [of "w - 1" t i hot] by simp
+
+lemma touch_step_sound:
+  assumes "step_holds facts known (Fact w b t) (Touch hot i witness)"
+  shows "at_least (vectors w t) b"
+proof -
+  from assms have "at_least (vectors w t) (Suc (b - 1))"
+    by (intro touch_rule [OF vectors_below is_split pruned_sound [of w hot i t witness]]) simp_all
+  then show ?thesis
+    by (rule at_least_weaken) simp
+qed
+
+lemma gives_profile_sound:
+  assumes "gives_profile facts known n target b witness"
+  shows "forces n target b"
+proof (cases witness)
+  case NoStep
+  with assms show ?thesis
+    by (simp add: kraft_sum)
+next
+  case (FromStep neg ps s)
+  with assms earlier [of s] show ?thesis
+    by (cases "facts s") (auto intro: subsumes forces_weaken)
+qed
+
+lemma two_values_step_sound:
+  assumes "step_holds facts known (Fact w b t) (TwoValues paths rest)"
+  shows "at_least (vectors w t) b"
+proof -
+  from assms obtain c where all: "is_subset w (full w) t" and rest: "witness_bound facts known (w - 2) (full (w - 2)) rest = Some c"
+    and paths: "gives_profile facts known w first_profile (b - c) paths"
+    by (auto split: option.splits)
+  from gives_profile_sound [OF paths] witness_bound_sound [OF rest full(1)] have "at_least (Pow {..<w}) (b - c + c)"
+    unfolding full(2) by (rule two_value_rule)
+  then have "at_least (Pow {..<w}) b"
+    by (rule at_least_weaken) simp
+  with is_subset [OF all] show ?thesis
+    unfolding full(2) by (meson at_least_superset)
+qed
+
+lemma profile_step_sound:
+  assumes "step_holds facts known (Profile n P f) reason"
+  shows "forces n f P"
+proof -
+  from assms obtain witnesses where "unsettled (entries n f)"
+    and given: "list_all2 (\<lambda>(i, j). gives_profile facts known n (after i j f) P) (meeting n (entries n f)) witnesses"
+    by (cases reason) (auto simp: Let_def split: if_splits)
+  have successor: "forces n (after a b f) P" if "(a, b) \<in> set (meeting n (entries n f))" for a b
+    using that given by (force simp: in_set_conv_nth list_all2_conv_all_nth intro: gives_profile_sound)
+  from \<open>unsettled (entries n f)\<close> obtain p q r s where "entry n f p q" "entry n f r s" "(p, q) \<noteq> (r, s)"
+    by (rule unsettled)
+  then show ?thesis
+    by (rule profile_successor_rule) (meson successor in_entries in_meeting)
 qed
 
 lemma step_sound:
@@ -135,31 +225,42 @@ proof (cases stated)
   with assms have "shaped w t"
     by (cases reason) simp_all
   moreover have "at_least (vectors w t) b"
-    using assms huffman_step_sound successors_step_sound by (cases reason) (simp_all add: Fact del: step_holds.simps)
+  proof (cases reason)
+    case (Drop hot i witness)
+    with assms Fact show ?thesis
+      by (intro drop_rule [OF pruned_sound [of w hot i t witness]]) simp_all
+  next
+    case ProfileSuccessors
+    with assms Fact show ?thesis
+      by simp
+  qed (use assms Fact huffman_step_sound successors_step_sound touch_step_sound two_values_step_sound in metis)+
   ultimately show ?thesis
     by (simp add: Fact)
+next
+  case (Profile n b f)
+  with assms show ?thesis
+    by (metis profile_step_sound true_fact.simps(2))
 qed
 
 lemma judge_sound:
-  assumes accepted: "judge facts known claim = Accepted n prefix lower upper"
-  shows "needs n prefix lower \<and> (\<forall>u. upper = Some u \<longrightarrow> suffices n prefix u)"
+  assumes accepted: "judge facts known claim = Accepted n select prefix lower upper"
+  shows "needs n select prefix lower \<and> (\<forall>u. upper = Some u \<longrightarrow> suffices n select prefix u)"
 proof -
-  let ?start = "run_network n prefix (full n)"
-  have fits: "on_channels n net = fits n net" for net
-    by (simp add: on_channels_def fits_def list_all_iff)
-  from accepted obtain root where "fits n prefix" and root: "gives facts known n ?start root lower"
-    by (cases claim) (auto simp: Let_def fits [symmetric] split: if_splits option.splits)
-  then have start: "shaped n ?start" "vectors n ?start = outputs prefix (Pow {..<n})"
-    using run_network [OF full(1), of prefix n] by (simp_all add: full fits_def)
-  with gives_sound [OF root] have "needs n prefix lower"
+  let ?start = "run_network n prefix (root_set n select)"
+  from accepted obtain root where "fits n prefix" and ordered: "in_order 0 n select"
+    and root: "gives facts known n ?start root lower"
+    by (cases claim) (auto simp: on_channels_iff split: if_splits option.splits)
+  then have "shaped n ?start" "vectors n ?start = outputs prefix (root_inputs n select)"
+    using run_network [OF root_set(1), of prefix n select] by (simp_all add: root_set fits_def)
+  with gives_sound [OF root] in_order [OF ordered] have "needs n select prefix lower"
     by (simp add: needs_if_at_least)
-  moreover have "suffices n prefix u" if "upper = Some u" for u
+  moreover have "suffices n select prefix u" if "upper = Some u" for u
   proof -
-    from accepted that obtain net where "fits n net" "u = length net" "ascending n (run_network n net ?start)"
-      by (cases claim) (auto simp: Let_def fits [symmetric] split: if_splits option.splits)
-    with start run_network [of n ?start net] \<open>fits n prefix\<close> have "sorts n (prefix @ net)"
-      by (intro zero_one_principle)
-        (auto simp: fits_def [symmetric] ascending_def list_all_iff has_10_iff outputs_append)
+    from accepted that obtain net
+      where "fits n net" "u = length net" "finished n select (run_network n (prefix @ net) (full n))"
+      by (cases claim) (auto simp: on_channels_iff split: if_splits option.splits)
+    with \<open>fits n prefix\<close> ordered have "solves n select (prefix @ net)"
+      by (simp add: finished_sound)
     with \<open>u = length net\<close> show ?thesis
       by (auto simp: suffices_def)
   qed
@@ -214,13 +315,13 @@ proof -
 qed
 
 theorem check_sound:
-  assumes "check certificate = Accepted n prefix lower upper"
-  shows "needs n prefix lower" and "upper = Some u \<Longrightarrow> suffices n prefix u"
+  assumes "check certificate = Accepted n select prefix lower upper"
+  shows "needs n select prefix lower" and "upper = Some u \<Longrightarrow> suffices n select prefix u"
 proof -
   obtain claim count facts rules where "certificate = Certificate claim count facts rules"
     by (cases certificate)
   with assms have holds: "\<And>s. s < count \<Longrightarrow> step_holds facts s (facts s) (rules s)"
-    and accepted: "judge facts count claim = Accepted n prefix lower upper"
+    and accepted: "judge facts count claim = Accepted n select prefix lower upper"
     by (auto simp: check_eq find_None_iff split: option.splits)
   have "s < count \<Longrightarrow> true_fact (facts s)" for s
   proof (induction s rule: less_induct)
@@ -231,7 +332,7 @@ proof -
       using holds [OF less.prems] by (rule step_sound)
   qed
   from judge_sound [OF this accepted]
-  show "needs n prefix lower" and "upper = Some u \<Longrightarrow> suffices n prefix u"
+  show "needs n select prefix lower" and "upper = Some u \<Longrightarrow> suffices n select prefix u"
     by simp_all
 qed
 

@@ -47,8 +47,16 @@ definition occurs :: "nat \<Rightarrow> nat \<Rightarrow> vector set \<Rightarro
 definition active :: "nat \<Rightarrow> nat \<Rightarrow> vector set \<Rightarrow> bool" where
   "active i j X \<longleftrightarrow> occurs i j X \<and> occurs j i X"
 
+text \<open>The weight of a vector is its \<open>card\<close>. A set is split on a channel where two vectors of one weight differ.\<close>
+
+definition split_on :: "nat \<Rightarrow> vector set \<Rightarrow> bool" where
+  "split_on i X \<longleftrightarrow> (\<exists>u \<in> X. \<exists>v \<in> X. card u = card v \<and> i \<in> u \<and> i \<notin> v)"
+
+abbreviation passed :: "(nat \<times> nat) list \<Rightarrow> vector \<Rightarrow> vector" where
+  "passed \<equiv> fold (\<lambda>(i, j). compared i j)"
+
 definition outputs :: "(nat \<times> nat) list \<Rightarrow> vector set \<Rightarrow> vector set" where
-  "outputs net X = fold (\<lambda>(i, j). compared i j) net ` X"
+  "outputs net X = passed net ` X"
 
 lemma outputs_Nil [simp]: "outputs [] X = X"
   and outputs_Cons [simp]: "outputs ((i, j) # net) X = outputs net (compared i j ` X)"
@@ -86,5 +94,32 @@ qed
 
 lemma active_below: "active i j X \<Longrightarrow> X \<subseteq> Pow {..<w} \<Longrightarrow> i < w \<and> j < w \<and> i \<noteq> j"
   by (auto simp: active_def occurs_def)
+
+lemma finite_below: "v \<subseteq> {..<w :: nat} \<Longrightarrow> finite v"
+  by (erule finite_subset) simp
+
+lemma card_compared [simp]: "card (compared i j v) = card v"
+proof (cases "finite v \<and> i \<in> v \<and> j \<notin> v")
+  case True
+  then have "card (insert j (v - {i})) = Suc (card (v - {i}))"
+    by (intro card_insert_disjoint) auto
+  with True show ?thesis
+    unfolding compared_def by (metis card_Suc_Diff1)
+qed (auto simp: compared_def)
+
+lemma compared_below: "i < w \<Longrightarrow> j < w \<Longrightarrow> X \<subseteq> Pow {..<w} \<Longrightarrow> compared i j ` X \<subseteq> Pow {..<w}"
+  by (auto simp: compared_def)
+
+lemma card_passed [simp]: "card (passed net v) = card v"
+  by (induction net arbitrary: v) auto
+
+lemma passed_mono: "u \<subseteq> v \<Longrightarrow> passed net u \<subseteq> passed net v"
+proof (induction net arbitrary: u v)
+  case (Cons c net)
+  then have "compared i j u \<subseteq> compared i j v" for i j
+    by (auto simp: compared_def)
+  with Cons.IH show ?case
+    by (cases c) simp
+qed simp
 
 end

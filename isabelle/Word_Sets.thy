@@ -214,6 +214,8 @@ qed (simp add: negate_word_def toggled_def)
 
 text \<open>A full word is the common case, and gets straight-line code.\<close>
 
+declare [[code drop: negate_word]]
+
 lemma negate_word_code [code]:
   "negate_word w x =
      (if w = 6 then flip_word 5 (flip_word 4 (flip_word 3 (flip_word 2 (flip_word 1 (flip_word 0 x)))))

@@ -1,11 +1,8 @@
 section \<open>From lists of numbers to vectors and back\<close>
 
 theory Zero_One
-  imports Statement Sortable
+  imports Statement Collapsible
 begin
-
-definition fits :: "nat \<Rightarrow> comparator list \<Rightarrow> bool" where
-  "fits n net \<longleftrightarrow> (\<forall>(i, j) \<in> set net. i < n \<and> j < n)"
 
 lemma fits_simps [simp]:
   "fits n []"
@@ -24,7 +21,7 @@ lemma length_network [simp]: "length (fold compare net xs) = length xs"
   by (induction net arbitrary: xs) auto
 
 lemma threshold_network:
-  "fits (length xs) net \<Longrightarrow> threshold t (fold compare net xs) = fold (\<lambda>(i, j). compared i j) net (threshold t xs)"
+  "fits (length xs) net \<Longrightarrow> threshold t (fold compare net xs) = passed net (threshold t xs)"
 proof (induction net arbitrary: xs)
   case (Cons c net)
   obtain i j where "c = (i, j)"
@@ -33,36 +30,42 @@ proof (induction net arbitrary: xs)
     by simp
 qed simp
 
-lemma sorted_output:
-  assumes "sorts n net" and "v \<in> outputs net (Pow {..<n})"
-  shows "v \<subseteq> {..<n}" and "i \<in> v \<Longrightarrow> i \<le> j \<Longrightarrow> j < n \<Longrightarrow> j \<in> v"
-proof -
-  from assms(2) obtain u where "u \<subseteq> {..<n}" and v: "v = fold (\<lambda>(i, j). compared i j) net u"
-    by (auto simp: outputs_def)
-  define xs :: "nat list" where "xs = map (\<lambda>i. if i \<in> u then 1 else 0) [0..<n]"
-  have "length xs = n" and "u = threshold 1 xs"
-    using \<open>u \<subseteq> {..<n}\<close> by (auto simp: xs_def threshold_def split: if_splits)
-  with assms(1) have "v = threshold 1 (fold compare net xs)" and "sorted (fold compare net xs)"
-    by (simp_all add: v threshold_network sorts_def fits_def)
-  with \<open>length xs = n\<close> show "v \<subseteq> {..<n}" and "i \<in> v \<Longrightarrow> i \<le> j \<Longrightarrow> j < n \<Longrightarrow> j \<in> v"
-    using sorted_nth_mono [of "fold compare net xs" i j] by (auto simp: threshold_def)
-qed
+lemma threshold_onto:
+  assumes "u \<subseteq> {..<n}"
+  obtains xs where "length xs = n" and "u = threshold 1 xs"
+  by (rule that [of "map (\<lambda>i. if i \<in> u then 1 else 0) [0..<n]"])
+    (use assms in \<open>auto simp: threshold_def split: if_splits\<close>)
 
-theorem needs_if_at_least:
-  assumes "at_least (outputs prefix (Pow {..<n})) k"
-  shows "needs n prefix k"
-  unfolding needs_def
-proof (intro allI impI)
-  fix net
-  assume "sorts n (prefix @ net)"
-  note sorted = sorted_output [OF this]
-  have "u \<subseteq> v \<or> v \<subseteq> u"
-    if "u \<in> outputs (prefix @ net) (Pow {..<n})" and "v \<in> outputs (prefix @ net) (Pow {..<n})" for u v
-    using sorted [OF that(1)] sorted [OF that(2)] by (meson lessThan_iff nat_le_linear subset_iff)
-  then have "nested (outputs net (outputs prefix (Pow {..<n})))"
-    by (simp add: nested_def outputs_append)
-  with assms show "k \<le> length net"
-    by (simp add: at_least_def sortable_outputs)
+lemma threshold_below: "threshold t xs \<subseteq> {..<length xs}"
+  by (auto simp: threshold_def)
+
+lemma passed_below: "fits n net \<Longrightarrow> v \<subseteq> {..<n} \<Longrightarrow> passed net v \<subseteq> {..<n}"
+  by (metis length_network threshold_below threshold_network threshold_onto)
+
+text \<open>In a sorted list, the values from \<open>t\<close> up fill the last channels.\<close>
+
+lemma threshold_sorted:
+  assumes "sorted xs"
+  shows "threshold t xs = {length xs - card (threshold t xs)..<length xs}"
+proof (cases "threshold t xs = {}")
+  case False
+  define m where "m = Min (threshold t xs)"
+  have "m \<in> threshold t xs" and least: "\<And>i. i \<in> threshold t xs \<Longrightarrow> m \<le> i"
+    using False finite_below [OF threshold_below] by (simp_all add: m_def)
+  then have "m < length xs" and "threshold t xs = {m..<length xs}"
+    using sorted_nth_mono [OF assms, of m] by (auto simp: threshold_def intro: order_trans)
+  then show ?thesis
+    by simp
+qed simp
+
+lemma sorts_collapses:
+  assumes "fits n net" "sorts n net" "v \<subseteq> {..<n}"
+  shows "passed net v = {n - card v..<n}"
+proof -
+  obtain xs where "length xs = n" and "v = threshold 1 xs"
+    using assms(3) by (rule threshold_onto)
+  with assms threshold_sorted [of "fold compare net xs" 1] show ?thesis
+    by (simp add: sorts_def threshold_network)
 qed
 
 theorem zero_one_principle:
@@ -84,8 +87,8 @@ proof -
     then show ?thesis
       by (simp add: threshold_def)
   qed
-  with \<open>fits n net\<close> show ?thesis
-    by (simp add: sorts_def fits_def sorted_iff_nth_Suc)
+  then show ?thesis
+    by (simp add: sorts_def sorted_iff_nth_Suc)
 qed
 
 end

@@ -37,6 +37,8 @@ def prove(theories: Path, extracted: Path, *, update: bool) -> int:
 
     stamp = Stamp.read(extracted)
     changed = ", ".join(differences(haskell_files(extracted), outcome.haskell))
+    if changed:
+        trial.require_fitting_ghc(outcome.haskell)
     if not update and stamp is not None and stamp.isabelle != version:
         note(f"The stamp is from {stamp.isabelle}. Building and testing the checker that {version} extracts.")
         if not trial.passes_tests(outcome.haskell):

@@ -1,6 +1,7 @@
 """Builds and tests a freshly extracted checker in a copy of the package, leaving the committed one alone."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,12 @@ from sortcert.isabelle.prover import ProverError
 from sortcert.isabelle.stamp import EXTRACTED, THEORIES, Files, haskell_files
 
 CHECKOUT = THEORIES.parent
-CHECKER_TESTS = ("test_checker_program.py", "test_certificate_mutations.py", "test_proofs_rules.py")
+CHECKER_TESTS = (
+    "test_checker_program.py",
+    "test_certificate_mutations.py",
+    "test_proofs_rules.py",
+    "test_proofs_version2.py",
+)
 
 
 def write_haskell(folder: Path, haskell: Files) -> None:
@@ -21,6 +27,22 @@ def write_haskell(folder: Path, haskell: Files) -> None:
         (folder / name).unlink()
     for name, content in haskell.items():
         (folder / name).write_bytes(content)
+
+
+def require_fitting_ghc(haskell: Files) -> None:
+    """Later releases of Isabelle import more from Haskell's library than an older GHC has, which is no fault of theirs."""
+    if not (ghc := shutil.which("ghc")):
+        raise ProverError("ghc is missing, so the extracted code cannot be built. Install GHC.")
+    with tempfile.TemporaryDirectory(prefix="sortcert-trial-") as scratch:
+        write_haskell(Path(scratch), haskell)
+        command = [ghc, "-XHaskell2010", "-fno-code", *haskell]
+        result = subprocess.run(command, cwd=scratch, env={**os.environ, "LC_ALL": "C"}, capture_output=True, text=True)
+    if lacking := re.search(r"Module\s+\S+\s+does\s+not\s+export\s+\S+", result.stderr):
+        version = subprocess.run([ghc, "--numeric-version"], capture_output=True, text=True).stdout.strip()
+        raise ProverError(
+            f"The proofs hold, but GHC {version} is too old for the code that this Isabelle extracts: "
+            f"{' '.join(lacking[0].split()).rstrip('.')}. Put a newer GHC on the PATH, 9.4 at the least."
+        )
 
 
 def passes_tests(haskell: Files) -> bool:

@@ -11,6 +11,11 @@ from pathlib import Path
 import pytest
 import zstandard
 from certificate_twin import (
+    DROP,
+    PROFILE,
+    PROFILE_FLAG,
+    TOUCH,
+    TWO_VALUES,
     Step,
     from_columns,
     lifts,
@@ -53,6 +58,15 @@ def any_step(draw):
 
 
 @st.composite
+def any_newer_step(draw):
+    rule, width = draw(st.sampled_from([TWO_VALUES, PROFILE]) | st.integers(DROP, TOUCH + 31)), draw(st.integers(0, 16))
+    bitmap = random.Random(draw(any_byte)).getrandbits(8 * width**2 if rule == PROFILE else 2**width)
+    step = Step(width + PROFILE_FLAG * (rule == PROFILE), draw(any_byte), bitmap, rule, ())
+    count = {TWO_VALUES: 2, PROFILE: draw(st.integers(0, 4))}.get(rule, 1)
+    return step._replace(witnesses=tuple(draw(any_witness(step.target_width(k))) for k in range(count)))
+
+
+@st.composite
 def any_claim(draw):
     channels = draw(st.integers(0, 16))
     root, network = draw(any_witness(channels)), draw(st.none() | any_comparators)
@@ -70,8 +84,8 @@ def haskell_parser(tmp_path_factory):
     def witness(fields):
         return fields and Witness(fields[0], fields[1], tuple(fields[2]))
 
-    def bitmap(words):
-        return int.from_bytes(struct.pack(f"<{len(words)}Q", *words), "little")
+    def bitmap(width, words):
+        return int.from_bytes(words if width >= PROFILE_FLAG else struct.pack(f"<{len(words)}Q", *words), "little")
 
     def pairs(fields):
         return None if fields is None else tuple(map(tuple, fields))
@@ -80,9 +94,9 @@ def haskell_parser(tmp_path_factory):
         found = json.loads(subprocess.run([folder / "dump"], input=data, check=True, capture_output=True).stdout)
         if isinstance(found, str):
             return found
-        (channels, prefix, lower, root, network), steps = found
-        return Claim(Subject(channels, pairs(prefix)), lower, witness(root), pairs(network)), [
-            Step(width, bound, bitmap(words), rule, tuple(map(witness, given)))
+        (channels, prefix, select, lower, root, network), steps = found
+        return Claim(Subject(channels, pairs(prefix), pairs(select)), lower, witness(root), pairs(network)), [
+            Step(width, bound, bitmap(width, words), rule, tuple(map(witness, given)))
             for width, bound, words, rule, given in steps
         ]
 
@@ -125,6 +139,15 @@ def test_all_three_readers_find_what_the_native_writer_was_given(haskell_parser,
     data = native_bytes(claim, steps)
     assert bulk_reader(data) == haskell_parser(data) == (claim, steps)
     assert construct_reader(data) == steps
+
+
+@examples
+@given(any_claim(), any_comparators, st.lists(any_step() | any_newer_step(), max_size=5))
+def test_both_languages_read_version_2_alike(haskell_parser, claim, select, steps):
+    claim = claim._replace(subject=claim.subject._replace(select=select))
+    data = native_bytes(claim, steps)
+    read_claim, read_steps = bulk_reader(data)
+    assert (read_claim._replace(steps_version=1), read_steps) == haskell_parser(data) == (claim, steps)
 
 
 @examples

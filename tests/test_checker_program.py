@@ -26,6 +26,7 @@ def script(path, text):
     [
         ([], native_bytes(*load("version1.cert")), 0, "VERIFIED s(7) = 16\n"),
         (["--threads", "2"], published_bytes(lifts(3)), 0, "VERIFIED s(3) >= 3\n"),
+        (["--threads", "1000"], published_bytes(lifts(3)), 0, "VERIFIED s(3) >= 3\n"),
         ([], b"", 1, "REJECTED the file is empty\n"),
         ([], bytes(4), 1, "REJECTED the file has no steps, so it proves nothing\n"),
         ([], b"<!DOCTYPE html>", 1, "REJECTED the file is not a certificate in either format\n"),
@@ -33,7 +34,17 @@ def script(path, text):
         (["no such file"], b"", 2, ""),
         (["--threads", "0"], b"", 2, ""),
     ],
-    ids=["native", "published", "empty", "no steps", "web page", "still packed", "missing", "bad usage"],
+    ids=[
+        "native",
+        "published",
+        "many threads",
+        "empty",
+        "no steps",
+        "web page",
+        "still packed",
+        "missing",
+        "bad usage",
+    ],
 )
 def test_the_checker_stands_alone(arguments, data, code, output):
     result = subprocess.run([build.checker_path(), *arguments], input=data, capture_output=True, env={"GHCRTS": "-?"})

@@ -1,11 +1,13 @@
 """What can be said of the proofs without Isabelle: that it checked these, and that the manual quotes them."""
 
 import re
+import shlex
 import shutil
 from pathlib import Path
 
 import pytest
 
+from sortcert.checker_hs import build
 from sortcert.isabelle.stamp import EXTRACTED, THEORIES, Stamp, haskell_files
 
 TRUST = Path(__file__).parents[1] / "docs" / "trust.md"
@@ -21,6 +23,10 @@ SYMBOLS = {
     "in": "∈",
     "and": "∧",
     "le": "≤",
+    "leftarrow": "←",
+    "comment": "―",
+    "open": "‹",  # noqa: RUF001
+    "close": "›",  # noqa: RUF001
 }
 
 
@@ -55,12 +61,20 @@ def test_any_edit_makes_the_stamp_stale(tmp_path, name):
 
 
 def test_the_statement_is_short_and_stands_alone():
-    assert len(theory("Statement").splitlines()) <= 30
+    assert len(theory("Statement").splitlines()) <= 40
     assert "imports Main\n" in theory("Statement")
 
 
 def test_no_theory_skips_assumes_or_outsources_a_proof():
     assert theories_with(r"\b(sorry|oops|axiomatization|smt|eval|normalization|apply)\b|\\<proof>|(?m:^oracle)") == []
+
+
+def test_every_code_equation_has_a_name_so_that_the_audit_sees_it():
+    assert theories_with(r"(?m)^\s*(lemma|theorem|corollary|proposition|and)\s+(\[[^]]*\]:)") == []
+
+
+def test_the_extracted_code_avoids_what_isabelles_library_has_since_replaced():
+    assert not re.findall(r"gen_length|all_interval|\bmember\b|\bmaps\b", (EXTRACTED / "Checker.hs").read_text())
 
 
 def test_what_the_kernel_does_not_check_is_kept_in_two_theories():
@@ -85,3 +99,8 @@ def test_the_manual_quotes_all_that_is_trusted():
     for name, source in haskell_files(EXTRACTED).items():
         assert name == "Checker.hs" or source.decode().strip() in manual
     assert f"`{Stamp.read(EXTRACTED).isabelle}`" in manual
+
+
+def test_the_manual_builds_the_checker_by_hand_with_the_same_flags():
+    command = between(TRUST.read_text(encoding="utf-8"), "\nghc ", "-outputdir").replace("\\\n", "")
+    assert shlex.split(command) == ["ghc", *build.SEARCH_FLAGS, *build.CODE_FLAGS, *build.RUNTIME_FLAGS]

@@ -67,6 +67,20 @@ def test_an_update_replaces_the_code_and_the_version(proofs, folder):
     assert Stamp.read(folder).stale_files(folder, folder) == []
 
 
+@pytest.mark.parametrize("update", [False, True])
+def test_a_ghc_that_lacks_what_an_exported_module_imports_is_named(proofs, folder, update):
+    haskell = {
+        "Checker.hs": b"module Checker where\nimport qualified Bit_Shifts\n",
+        "Bit_Shifts.hs": b"module Bit_Shifts where\nimport Data.Bits ((.&.), (.^^^.))\n",
+    }
+    with pytest.raises(prover.ProverError, match=r"GHC [0-9.]+ is too old .*Data\.Bits.* does not export .*\^\^\^"):
+        proofs(haskell, version="Isabelle2", update=update)
+    assert haskell_files(folder) == OLD
+    haskell["Bit_Shifts.hs"] = b"module Bit_Shifts where\nimport Data.Bits ((.&.))\n"
+    assert proofs(haskell, version="Isabelle2", update=update) == 0
+    assert haskell_files(folder) == (haskell if update else OLD)
+
+
 def results(errors=(), **status):
     counts = dict.fromkeys(["total", "unprocessed", "running", "warned", "failed", "finished", "percentage"], 0)
     node = {

@@ -76,10 +76,10 @@ def test_every_set_of_a_tiny_width_gets_the_twins_verdict(width, rule):
 
 
 @pytest.mark.parametrize("width", [3, 6, 7, 10])
-def test_the_pigeon_hole_needs_two_more_vectors_than_channels(width):
+def test_a_set_needs_a_comparator_just_if_two_vectors_have_one_weight(width):
     chain = {2**k - 1 for k in range(width + 1)}
     top = 1 << (width - 1)
-    for vectors, failure in [(chain | {top}, None), (chain - {0} | {top}, 0)]:
+    for vectors, failure in [(chain | {top}, None), ({1, top}, None), (chain - {1} | {top}, 0), ({3, top}, 0)]:
         witnesses = (None,) * len(targets(width, vectors, SUCCESSORS))
         assert failing_step([Step(width, 1, bitmap(vectors), SUCCESSORS, witnesses)]) == failure
 

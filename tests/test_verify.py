@@ -209,7 +209,7 @@ REASONS = [
     (Step(3, 3, 255, SUCCESSORS, (None,) * 3), "witness 0 gives 1, and the bound 3 needs 2 (successors rule)"),
     (
         Step(3, 1, 0b1000_1011, SUCCESSORS, ()),
-        "its set has 4 vectors, and the rule needs more than 4 (successors rule)",
+        "no two vectors of its set have the same weight (successors rule)",
     ),
     (published_step(THIRD)[:-1], "it ends inside a witness"),
     (published_step(THIRD) + b"\7", "a witness has the unknown tag 7"),

@@ -54,7 +54,7 @@ require condition ~reason = unless condition (Left (Malformed reason))
 cutShort :: String -> String
 cutShort part = "the file ends inside " ++ part ++ ": it was cut short. Copy it again."
 
--- | The rule of this kind, given a way to decode its witnesses that takes their width.
+-- | The published rule of this kind, given a way to decode its witnesses that takes their width.
 rule :: Int -> Int -> (Int -> Either String [Witness]) -> Either String Rule
 rule width kind witnesses = case kind of
   0 -> Huffman True <$> witnesses (max 0 (width - 1))

@@ -8,7 +8,7 @@ module Parse.Native (parse) where
 import Checker
 import Control.Monad (when)
 import Data.Array.Unboxed (Array, UArray, listArray, (!))
-import Data.Bits (unsafeShiftL, unsafeShiftR, (.&.), (.|.))
+import Data.Bits (testBit, unsafeShiftL, unsafeShiftR, (.&.), (.|.))
 import qualified Data.ByteString.Lazy as Lazy
 import qualified Data.ByteString.Short as Bytes
 import Data.List (foldl', scanl')
@@ -17,7 +17,7 @@ import Parse.Common
 
 data Block = Block
   { body :: Bytes,
-    -- | For each step, where its set starts in the body, its bound and its width: one fetch from memory.
+    -- | For each step, where its set starts in the body, its bound and its width byte: one fetch from memory.
     facts :: UArray Int Int,
     firstWitness :: UArray Int Word32,
     rulesAt :: Int,
@@ -27,10 +27,11 @@ data Block = Block
     permutationPlanes :: Int
   }
 
-newestVersion, blockBits, blockSteps :: Int
-newestVersion = 1
+newestVersion, blockBits, blockSteps, profileFlag :: Int
+newestVersion = 2
 blockBits = 14
 blockSteps = unsafeShiftL 1 blockBits
+profileFlag = 128
 
 -- | Parses what follows the magic number.
 parse :: Lazy.ByteString -> Either Refusal Parsed
@@ -42,10 +43,10 @@ parse input = do
   (header, rest) <- section "its header" afterVersion
   let count = number header 0 4
   limitSteps count
-  claim <- parseClaim header
-  blocks <- parseBlocks count rest
+  claim <- parseClaim version header
+  blocks <- parseBlocks version count rest
   let inBlock decode step = decode (blocks ! unsafeShiftR step blockBits) (step .&. (blockSteps - 1))
-  pure (assemble claim count (inBlock factAt) (\step -> inBlock (ruleAt step) step))
+  pure (assemble claim count (inBlock factAt) (\step -> inBlock (ruleAt version step) step))
 
 exactly :: String -> Int -> Lazy.ByteString -> Either Refusal (Bytes, Lazy.ByteString)
 exactly part size input = do
@@ -64,27 +65,28 @@ section part input = do
   (_checksum, rest) <- word32 part afterContent
   pure (content, rest)
 
-parseClaim :: Bytes -> Either Refusal Claim
-parseClaim bytes = do
+parseClaim :: Int -> Bytes -> Either Refusal Claim
+parseClaim version bytes = do
   let channels = number bytes 4 1
       tag = number bytes 6 1
       entries = permutation (min maxWidth channels) (nibble (number bytes 11 8))
       root = if tag == noStepTag then NoStep else FromStep (tag == 1) entries (nat (number bytes 7 4))
-      (prefix, flagAt) = comparators 19
-      (network, end)
+      (prefix, flagAt) = pairs 19
+      (network, selectAt)
         | number bytes flagAt 1 == 0 = (Nothing, flagAt + 1)
-        | otherwise = let (pairs, after) = comparators (flagAt + 1) in (Just pairs, after)
+        | otherwise = let (comparators, after) = pairs (flagAt + 1) in (Just comparators, after)
+      (select, end) = if version == 1 then ([], selectAt) else pairs selectAt
   require (end == Bytes.length bytes && tag <= noStepTag) "the header is not laid out as the format says"
   limitWidth "the claim" channels
-  pure (Claim (nat channels) prefix (nat (number bytes 5 1)) root network)
+  pure (Claim (nat channels) select prefix (nat (number bytes 5 1)) root network)
   where
     channel at = nat (number bytes at 1)
-    comparators at =
+    pairs at =
       let end = at + 2 + 2 * number bytes at 2
        in ([(channel pair, channel (pair + 1)) | pair <- [at + 2, at + 4 .. end - 2]], end)
 
-parseBlocks :: Int -> Lazy.ByteString -> Either Refusal (Array Int Block)
-parseBlocks count = go 0 0 []
+parseBlocks :: Int -> Int -> Lazy.ByteString -> Either Refusal (Array Int Block)
+parseBlocks version count = go 0 0 []
   where
     total = (count + blockSteps - 1) `div` blockSteps
     go :: Int -> Int -> [Block] -> Lazy.ByteString -> Either Refusal (Array Int Block)
@@ -96,11 +98,11 @@ parseBlocks count = go 0 0 []
           let name = "block " ++ show (index + 1) ++ " of " ++ show total
           (content, rest) <- section name input
           limitBytes (size + Bytes.length content)
-          block <- parseBlock name (min blockSteps (count - index * blockSteps)) content
+          block <- parseBlock version name (min blockSteps (count - index * blockSteps)) content
           block `seq` go (index + 1) (size + Bytes.length content) (block : found) rest
 
-parseBlock :: String -> Int -> Bytes -> Either Refusal Block
-parseBlock name steps content = do
+parseBlock :: Int -> String -> Int -> Bytes -> Either Refusal Block
+parseBlock version name steps content = do
   let setsAt = 8 + 2 * steps
       hintsAt = setsAt + number content 4 4
       witnesses = number content hintsAt 4
@@ -110,16 +112,18 @@ parseBlock name steps content = do
   require (number content 0 4 == steps && planes <= 8) misshapen
   require (Bytes.length content == countsAt + steps + (5 + planes) * witnesses) misshapen
   let width k = byte content (8 + k)
+      channels k = if version == 1 then width k else width k .&. (profileFlag - 1)
+      factBytes k = if width k < profileFlag then bitmapBytes (width k) else channels k * channels k
       starts size first = scanl' (\before k -> before + size k) first [0 .. steps - 1]
       fact k setAt = unsafeShiftL setAt 16 .|. unsafeShiftL (byte content (8 + steps + k)) 8 .|. width k
       witnessStarts = listArray (0, steps) (starts (\k -> fromIntegral (byte content (countsAt + k))) 0)
-  limitWidth ("a step in " ++ name) (foldl' (\widest k -> max widest (width k)) 0 [0 .. steps - 1])
-  require (foldl' (\end k -> end + bitmapBytes (width k)) setsAt [0 .. steps - 1] == hintsAt) misshapen
+  limitWidth ("a step in " ++ name) (foldl' (\widest k -> max widest (channels k)) 0 [0 .. steps - 1])
+  require (foldl' (\end k -> end + factBytes k) setsAt [0 .. steps - 1] == hintsAt) misshapen
   require (fromIntegral (witnessStarts ! steps) == witnesses) misshapen
   pure
     Block
       { body = content,
-        facts = listArray (0, steps - 1) (zipWith fact [0 .. steps - 1] (starts (bitmapBytes . width) setsAt)),
+        facts = listArray (0, steps - 1) (zipWith fact [0 .. steps - 1] (starts factBytes setsAt)),
         firstWitness = witnessStarts,
         rulesAt = hintsAt + 5,
         tagsAt = countsAt + steps,
@@ -128,30 +132,55 @@ parseBlock name steps content = do
       }
 
 factAt :: Block -> Int -> Fact
-factAt block index = Fact (nat width) (nat bound) (bitmap (body block) (unsafeShiftR fact 16) width)
+factAt block index
+  | width < profileFlag = Fact (nat width) (nat bound) (bitmap (body block) at width)
+  | otherwise =
+      let channels = width - profileFlag
+          bytes = body block
+       in Profile (nat channels) (nat bound) (\p q -> nat (byte bytes (at + int p * channels + int q)))
   where
     fact = facts block ! index
     width = fact .&. 255
     bound = unsafeShiftR fact 8 .&. 255
+    at = unsafeShiftR fact 16
 
-ruleAt :: Int -> Block -> Int -> Either String Rule
-ruleAt step block index =
-  rule (facts block ! index .&. 255) (byte (body block) (rulesAt block + index)) (witnesses (start (index + 1) - 1) [])
+ruleAt :: Int -> Int -> Block -> Int -> Either String Rule
+ruleAt version step block index
+  | version == 1 || kind <= 2 = rule width kind every
+  | kind == 3 = counted 2 (TwoValues <$> witnessAt first width <*> witnessAt (first + 1) (max 0 (width - 2)))
+  | kind == 4 = ProfileSuccessors <$> every width
+  | 64 <= kind && kind < 128 =
+      let pruning = if kind < 96 then Drop else Touch
+       in counted 1 (pruning (testBit kind 4) (nat (kind .&. 15)) <$> witnessAt first (max 0 (width - 1)))
+  | otherwise = Left ("there is no rule " ++ show kind)
   where
+    width = facts block ! index .&. (profileFlag - 1)
+    kind = byte (body block) (rulesAt block + index)
     start k = tagsAt block + fromIntegral (firstWitness block ! k)
     first = start index
+    end = start (index + 1)
 
-    witnesses at found channels
-      | at < first = Right found
-      | otherwise = case byte (body block) at of
-          tag
-            | tag == noStepTag -> witnesses (at - 1) (NoStep : found) channels
-            | tag > noStepTag -> unknownTag tag
-            | otherwise ->
-                let packed = gather at 5 (permutationPlanes block)
-                    entries = permutation channels (nibble packed)
-                    witness = FromStep (tag == 1) entries (nat ((step - gather at 1 4) .&. 0xFFFFFFFF))
-                 in witnesses (at - 1) (witness : found) channels
+    counted :: Int -> Either String Rule -> Either String Rule
+    counted needed ~decoded
+      | end - first == needed = decoded
+      | otherwise = Left ("it has " ++ show (end - first) ++ " witnesses and needs " ++ show needed)
+
+    every channels = go (end - 1) []
+      where
+        go at found
+          | at < first = Right found
+          | otherwise = witnessAt at channels >>= \witness -> go (at - 1) (witness : found)
+
+    witnessAt at channels = case byte (body block) at of
+      tag
+        | tag == noStepTag -> Right NoStep
+        | tag > noStepTag -> unknownTag tag
+        | otherwise ->
+            let packed = gather at 5 (permutationPlanes block)
+                entries = permutation channels (nibble packed)
+                witness = FromStep (tag == 1) entries (nat ((step - gather at 1 4) .&. 0xFFFFFFFF))
+             in Right witness
+    {-# INLINE witnessAt #-}
 
     -- The number whose bytes lie in so many planes, from the given one on. Plane 0 holds the tags.
     gather at lowest planes = go (lowest + planes - 1) 0

@@ -34,9 +34,10 @@ parse input = do
   file@(File size _) <- paginate 0 [] input
   require (size >= 4 + 12 * count) (cutShort "its table of steps")
   forM_ [0 .. count - 1] (locate file)
-  let Fact width bound _ = factAt file (count - 1)
-      root = FromStep False (permutation (int width) id) (nat (count - 1))
-  pure (assemble (Claim width [] bound root Nothing) count (factAt file) (ruleAt file))
+  let (bytes, start) = place file (offsetOf file (count - 1))
+      width = byte bytes start
+      root = FromStep False (permutation width id) (nat (count - 1))
+  pure (assemble (Claim (nat width) [] [] (nat (byte bytes (start + 1))) root Nothing) count (factAt file) (ruleAt file))
 
 paginate :: Int -> [Bytes] -> Lazy.ByteString -> Either Refusal File
 paginate size pages input

@@ -20,19 +20,23 @@ data Num = One | Bit0 Num | Bit1 Num;
 
 data Bitmap = Leaf Machine.Word64 | Node Bitmap Bitmap;
 
-data Fact = Fact Nat Nat Bitmap;
+data Fact = Fact Nat Nat Bitmap | Profile Nat Nat (Nat -> Nat -> Nat);
 
 data Witness = NoStep | FromStep Bool [Nat] Nat;
 
-data Rule = Huffman Bool [Witness] | Successors [Witness];
+data Rule = Huffman Bool [Witness] | Successors [Witness]
+  | Drop Bool Nat Witness | Touch Bool Nat Witness | TwoValues Witness Witness
+  | ProfileSuccessors [Witness];
 
-data Claim = Claim Nat [(Nat, Nat)] Nat Witness (Maybe [(Nat, Nat)]);
+data Claim =
+  Claim Nat [(Nat, Nat)] [(Nat, Nat)] Nat Witness (Maybe [(Nat, Nat)]);
 
 data Move = Move Machine.Word64 Machine.Word64 Machine.Word64;
 
 data Failure = BadStep Nat | BadClaim | BadNetwork;
 
-data Verdict = Accepted Nat [(Nat, Nat)] Nat (Maybe Nat) | Rejected Failure;
+data Verdict = Accepted Nat [(Nat, Nat)] [(Nat, Nat)] Nat (Maybe Nat)
+  | Rejected Failure;
 
 data Progress = Checked Nat (() -> Progress) | Finished Verdict;
 
@@ -140,10 +144,10 @@ is_zero x = x == (Prelude.fromInteger (0 :: Integer) :: Machine.Word64);
 meets :: Machine.Word64 -> Nat -> Nat -> Nat -> Bitmap -> Bool;
 meets m i j w (Leaf x) = not (is_zero ((Machine..&.) x m));
 meets m i j w (Node l r) =
-  let {
-    k = minus_nat w one_nat;
-  } in not (equal_nat k i) && meets m i j k l ||
-         not (equal_nat k j) && meets m i j k r;
+  not (equal_nat (minus_nat w one_nat) i) &&
+    meets m i j (minus_nat w one_nat) l ||
+    not (equal_nat (minus_nat w one_nat) j) &&
+      meets m i j (minus_nat w one_nat) r;
 
 has_10 :: Nat -> Nat -> Nat -> Bitmap -> Bool;
 has_10 w i j t =
@@ -169,6 +173,18 @@ active_from w t i j =
 active_comparators :: Nat -> Bitmap -> [(Nat, Nat)];
 active_comparators w t = active_from w t zero_nat zero_nat;
 
+counted :: forall a. [a] -> Nat;
+counted [] = zero_nat;
+counted (uu : rest) = plus_nat (counted rest) one_nat;
+
+listed :: Nat -> [Nat] -> Bool;
+listed k [] = False;
+listed k (first : rest) = equal_nat k first || listed k rest;
+
+repeats :: [Nat] -> Bool;
+repeats [] = False;
+repeats (k : ks) = listed k ks || repeats ks;
+
 has_empty :: Bitmap -> Bool;
 has_empty t =
   (case t of {
@@ -179,6 +195,12 @@ has_empty t =
     Node _ _ -> False;
   });
 
+blank :: Bitmap -> Bool;
+blank t = (case t of {
+            Leaf a -> is_zero a;
+            Node _ _ -> False;
+          });
+
 stride :: Nat -> Machine.Word64;
 stride i =
   Machine.left (Prelude.fromInteger (1 :: Integer) :: Machine.Word64) (wrap i);
@@ -187,6 +209,36 @@ half :: Nat -> Bool -> Bitmap -> Bitmap;
 half w c (Leaf x) =
   Leaf ((Machine..&.) (if c then Machine.right x (stride w) else x) (zeros w));
 half w c (Node l r) = (if c then r else l);
+
+members :: Nat -> Bitmap -> [[Nat]];
+members w t =
+  (if blank t then []
+    else (if equal_nat w zero_nat then (if has_empty t then [[]] else [])
+           else members (minus_nat w one_nat)
+                  (half (minus_nat w one_nat) False t) ++
+                  map (\ a -> minus_nat w one_nat : a)
+                    (members (minus_nat w one_nat)
+                      (half (minus_nat w one_nat) True t))));
+
+count_down :: Nat -> Bitmap -> Nat -> Nat;
+count_down w t k =
+  (if equal_nat k zero_nat || blank t then k
+    else (if equal_nat w zero_nat
+           then (if has_empty t then minus_nat k one_nat else k)
+           else count_down (minus_nat w one_nat)
+                  (half (minus_nat w one_nat) True t)
+                  (count_down (minus_nat w one_nat)
+                    (half (minus_nat w one_nat) False t) k)));
+
+crowded :: Nat -> Bitmap -> Bool;
+crowded w t =
+  equal_nat
+    (count_down w t
+      (plus_nat w (Nat (Prelude.fromInteger (2 :: Integer) :: Machine.Word64))))
+    zero_nat;
+
+uncollapsed :: Nat -> Bitmap -> Bool;
+uncollapsed w t = crowded w t || repeats (map counted (members w t));
 
 has_unit :: Nat -> Bool -> Nat -> Bitmap -> Bool;
 has_unit w hot i t =
@@ -197,6 +249,30 @@ has_unit w hot i t =
 
 prunable_channels :: Nat -> Bool -> Bitmap -> [Nat];
 prunable_channels w hot t = filter (\ i -> has_unit w hot i t) (upt zero_nat w);
+
+first_profile :: Nat -> Nat -> Nat;
+first_profile p q = (if equal_nat p q then zero_nat else one_nat);
+
+has_weight :: Nat -> Bool -> Nat -> Nat -> Bitmap -> Bool;
+has_weight i c k w t =
+  (if less_nat w k || blank t then False
+    else (if equal_nat w zero_nat then has_empty t
+           else (if (not (equal_nat (minus_nat w one_nat) i) || not c) &&
+                      has_weight i c k (minus_nat w one_nat)
+                        (half (minus_nat w one_nat) False t)
+                  then True
+                  else (not (equal_nat (minus_nat w one_nat) i) || c) &&
+                         not (equal_nat k zero_nat) &&
+                           has_weight i c (minus_nat k one_nat)
+                             (minus_nat w one_nat)
+                             (half (minus_nat w one_nat) True t))));
+
+indices :: Nat -> [Nat];
+indices n = upt zero_nat n;
+
+is_split :: Nat -> Nat -> Bitmap -> Bool;
+is_split i w t =
+  any (\ k -> has_weight i True k w t && has_weight i False k w t) (indices w);
 
 cleared :: Bitmap -> Bitmap;
 cleared (Leaf x) = Leaf (Prelude.fromInteger (0 :: Integer) :: Machine.Word64);
@@ -265,15 +341,6 @@ two_to n =
            (Machine.left (Prelude.fromInteger (1 :: Integer) :: Machine.Word64)
              (wrap n))
     else (2 :: Integer) * two_to (minus_nat n one_nat));
-
-list_all2 :: forall a b. (a -> b -> Bool) -> [a] -> [b] -> Bool;
-list_all2 p (x : xs) (y : ys) = p x y && list_all2 p xs ys;
-list_all2 p xs [] = null xs;
-list_all2 p [] ys = null ys;
-
-map_option :: forall a b. (a -> b) -> Maybe a -> Maybe b;
-map_option f Nothing = Nothing;
-map_option f (Just x2) = Just (f x2);
 
 exchange_halves ::
   Machine.Word64 ->
@@ -383,32 +450,9 @@ within m (Leaf vb) (Node v va) = False;
 is_subset :: Nat -> Bitmap -> Bitmap -> Bool;
 is_subset w s t = within (in_use w) s t;
 
-blank :: Bitmap -> Bool;
-blank t = (case t of {
-            Leaf a -> is_zero a;
-            Node _ _ -> False;
-          });
-
-count_down :: Nat -> Bitmap -> Nat -> Nat;
-count_down w t k =
-  (if equal_nat k zero_nat || blank t then k
-    else (if equal_nat w zero_nat
-           then (if has_empty t then minus_nat k one_nat else k)
-           else count_down (minus_nat w one_nat)
-                  (half (minus_nat w one_nat) True t)
-                  (count_down (minus_nat w one_nat)
-                    (half (minus_nat w one_nat) False t) k)));
-
-crowded :: Nat -> Bitmap -> Bool;
-crowded w t =
-  equal_nat
-    (count_down w t
-      (plus_nat w (Nat (Prelude.fromInteger (2 :: Integer) :: Machine.Word64))))
-    zero_nat;
-
 witness_bound :: (Nat -> Fact) -> Nat -> Nat -> Bitmap -> Witness -> Maybe Nat;
 witness_bound facts known w target NoStep =
-  Just (if crowded w target then one_nat else zero_nat);
+  Just (if uncollapsed w target then one_nat else zero_nat);
 witness_bound facts known w target (FromStep neg ps s) =
   (if less_eq_nat known s then Nothing
     else (case facts s of {
@@ -421,7 +465,79 @@ witness_bound facts known w target (FromStep neg ps s) =
                       Just u ->
                         (if is_subset w u target then Just bound else Nothing);
                     }));
+           Profile _ _ _ -> Nothing;
          }));
+
+doubled :: Integer -> Integer -> Integer;
+doubled r s = (if (0 :: Integer) < r && r < s then doubled (r + r) s else r);
+
+round_up :: Integer -> Integer;
+round_up s =
+  (if s == (0 :: Integer) then (0 :: Integer) else doubled (1 :: Integer) s);
+
+total :: (Nat -> Integer) -> [Nat] -> Integer;
+total g [] = (0 :: Integer);
+total g (i : rest) = g i + total g rest;
+
+kraft_sum :: Nat -> (Nat -> Nat -> Nat) -> Integer;
+kraft_sum n f =
+  let {
+    channels = indices n;
+  } in total (\ p ->
+               round_up
+                 (total
+                   (\ q ->
+                     let {
+                       e = f p q;
+                     } in (if equal_nat e zero_nat || equal_nat p q
+                            then (0 :: Integer)
+                            else two_to (minus_nat e one_nat)))
+                   channels))
+         channels;
+
+row_below ::
+  (Nat -> Nat -> Nat) ->
+    (Nat -> Nat -> Nat) -> Nat -> Nat -> Nat -> [Nat] -> Bool;
+row_below g f r p q [] = True;
+row_below g f r p q (s : rest) =
+  (equal_nat (g r s) zero_nat || less_eq_nat (g r s) (f p q)) &&
+    row_below g f r p (plus_nat q one_nat) rest;
+
+rows_below ::
+  (Nat -> Nat -> Nat) -> (Nat -> Nat -> Nat) -> [Nat] -> Nat -> [Nat] -> Bool;
+rows_below g f ps p [] = True;
+rows_below g f ps p (r : rest) =
+  row_below g f r p zero_nat ps && rows_below g f ps (plus_nat p one_nat) rest;
+
+arranges :: Nat -> Nat -> [Nat] -> Bool;
+arranges n k [] = equal_nat k n;
+arranges n k (p : ps) =
+  less_nat p n && not (listed p ps) && arranges n (plus_nat k one_nat) ps;
+
+subsumes :: Nat -> [Nat] -> (Nat -> Nat -> Nat) -> (Nat -> Nat -> Nat) -> Bool;
+subsumes n ps g f = arranges n zero_nat ps && rows_below g f ps zero_nat ps;
+
+gives_profile ::
+  (Nat -> Fact) -> Nat -> Nat -> (Nat -> Nat -> Nat) -> Nat -> Witness -> Bool;
+gives_profile facts known n target b NoStep =
+  two_to b < (2 :: Integer) * kraft_sum n target;
+gives_profile facts known n target b (FromStep neg ps s) =
+  not neg &&
+    less_nat s known &&
+      (case facts s of {
+        Fact _ _ _ -> False;
+        Profile width bound f ->
+          equal_nat width n && less_eq_nat b bound && subsumes n ps f target;
+      });
+
+list_all2 :: forall a b. (a -> b -> Bool) -> [a] -> [b] -> Bool;
+list_all2 p (x : xs) (y : ys) = p x y && list_all2 p xs ys;
+list_all2 p xs [] = null xs;
+list_all2 p [] ys = null ys;
+
+map_option :: forall a b. (a -> b) -> Maybe a -> Maybe b;
+map_option f Nothing = Nothing;
+map_option f (Just x2) = Just (f x2);
 
 prune :: Bool -> Nat -> Nat -> Bitmap -> Bitmap;
 prune hot i w t =
@@ -442,6 +558,51 @@ huffman_sum facts known w t hot (i : channels) (witness : witnesses) =
 huffman_sum facts known w t hot (v : va) [] = Nothing;
 huffman_sum facts known w t hot [] (v : va) = Nothing;
 
+unsettled :: [(Nat, Nat)] -> Bool;
+unsettled pairs =
+  all (\ (p, q) -> not (equal_nat p q)) pairs && (case pairs of {
+           [] -> False;
+           [_] -> False;
+           _ : _ : _ -> True;
+         });
+
+raised :: Nat -> Nat -> Nat;
+raised x y =
+  (if less_nat x y then plus_nat y one_nat
+    else (if equal_nat x zero_nat then zero_nat else plus_nat x one_nat));
+
+after :: Nat -> Nat -> (Nat -> Nat -> Nat) -> Nat -> Nat -> Nat;
+after a b f p q =
+  (if equal_nat p a || equal_nat p q then zero_nat
+    else (if equal_nat p b
+           then (if equal_nat q a then raised (f a b) (f b a)
+                  else raised (f a q) (f b q))
+           else (if equal_nat q a then zero_nat
+                  else (if equal_nat q b then raised (f p a) (f p b)
+                         else f p q))));
+
+meeting :: Nat -> [(Nat, Nat)] -> [(Nat, Nat)];
+meeting n pairs =
+  let {
+    used =
+      filter (\ i -> any (\ (p, q) -> equal_nat i p || equal_nat i q) pairs)
+        (indices n);
+  } in concatMap
+         (\ b ->
+           map (\ a -> (a, b))
+             (if listed b used then indices b
+               else filter (\ a -> less_nat a b) used))
+         (indices n);
+
+product :: forall a b. [a] -> [b] -> [(a, b)];
+product [] uu = [];
+product (x : xs) ys = map (\ a -> (x, a)) ys ++ product xs ys;
+
+entries :: Nat -> (Nat -> Nat -> Nat) -> [(Nat, Nat)];
+entries n f =
+  filter (\ (p, q) -> not (equal_nat (f p q) zero_nat))
+    (product (indices n) (indices n));
+
 shaped :: Nat -> Bitmap -> Bool;
 shaped w (Leaf x) =
   less_eq_nat w (Nat (Prelude.fromInteger (6 :: Integer) :: Machine.Word64));
@@ -456,6 +617,13 @@ gives facts known w target witness b =
     Just a -> less_eq_nat b a;
   });
 
+full :: Nat -> Bitmap;
+full w =
+  (if less_eq_nat w (Nat (Prelude.fromInteger (6 :: Integer) :: Machine.Word64))
+    then Leaf everything else let {
+                                t = full (minus_nat w one_nat);
+                              } in Node t t);
+
 step_holds :: (Nat -> Fact) -> Nat -> Fact -> Rule -> Bool;
 step_holds facts known (Fact w b t) (Huffman hot witnesses) =
   shaped w t &&
@@ -469,19 +637,56 @@ step_holds facts known (Fact w b t) (Huffman hot witnesses) =
 step_holds facts known (Fact w b t) (Successors witnesses) =
   shaped w t &&
     not (equal_nat b zero_nat) &&
-      crowded w t &&
+      uncollapsed w t &&
         list_all2
           (\ (i, j) witness ->
             gives facts known w (compare_up i j w t) witness
               (minus_nat b one_nat))
           (active_comparators w t) witnesses;
-
-gen_length :: forall a. Nat -> [a] -> Nat;
-gen_length n (x : xs) = gen_length (suc n) xs;
-gen_length n [] = n;
-
-size_list :: forall a. [a] -> Nat;
-size_list = gen_length zero_nat;
+step_holds facts known (Fact w b t) (Drop hot i witness) =
+  shaped w t &&
+    less_nat i w &&
+      gives facts known (minus_nat w one_nat)
+        (prune hot i (minus_nat w one_nat) t) witness b;
+step_holds facts known (Fact w b t) (Touch hot i witness) =
+  shaped w t &&
+    less_nat i w &&
+      is_split i w t &&
+        gives facts known (minus_nat w one_nat)
+          (prune hot i (minus_nat w one_nat) t) witness (minus_nat b one_nat);
+step_holds facts known (Fact w b t) (TwoValues paths rest) =
+  shaped w t &&
+    less_eq_nat (Nat (Prelude.fromInteger (2 :: Integer) :: Machine.Word64))
+      w &&
+      is_subset w (full w) t &&
+        (case witness_bound facts known
+                (minus_nat w
+                  (Nat (Prelude.fromInteger (2 :: Integer) :: Machine.Word64)))
+                (full (minus_nat w
+                        (Nat (Prelude.fromInteger (2 :: Integer) :: Machine.Word64))))
+                rest
+          of {
+          Nothing -> False;
+          Just c ->
+            gives_profile facts known w first_profile (minus_nat b c) paths;
+        });
+step_holds facts known (Fact w b t) (ProfileSuccessors witnesses) = False;
+step_holds facts known (Profile n b f) rule =
+  (case rule of {
+    Huffman _ _ -> False;
+    Successors _ -> False;
+    Drop _ _ _ -> False;
+    Touch _ _ _ -> False;
+    TwoValues _ _ -> False;
+    ProfileSuccessors witnesses ->
+      let {
+        pairs = entries n f;
+      } in (if unsettled pairs
+             then list_all2
+                    (\ (i, j) -> gives_profile facts known n (after i j f) b)
+                    (meeting n pairs) witnesses
+             else False);
+  });
 
 run_network :: Nat -> [(Nat, Nat)] -> Bitmap -> Bitmap;
 run_network w [] t = t;
@@ -493,36 +698,83 @@ run_network w ((i, j) : net) t =
 on_channels :: Nat -> [(Nat, Nat)] -> Bool;
 on_channels n net = all (\ (i, j) -> less_nat i n && less_nat j n) net;
 
-all_interval_nat :: (Nat -> Bool) -> Nat -> Nat -> Bool;
-all_interval_nat p i j = less_eq_nat j i || p i && all_interval_nat p (suc i) j;
+layers_word :: [Nat] -> Nat -> Nat -> Machine.Word64;
+layers_word weights k w =
+  (if equal_nat w zero_nat
+    then (if listed k weights then everything
+           else (Prelude.fromInteger (0 :: Integer) :: Machine.Word64))
+    else (Machine..|.)
+           ((Machine..&.) (layers_word weights k (minus_nat w one_nat))
+             (zeros (minus_nat w one_nat)))
+           ((Machine..&.)
+             (layers_word weights (plus_nat k one_nat) (minus_nat w one_nat))
+             (ones (minus_nat w one_nat))));
+
+layers_from :: [Nat] -> Nat -> Nat -> Bitmap;
+layers_from weights k w =
+  (if less_eq_nat w (Nat (Prelude.fromInteger (6 :: Integer) :: Machine.Word64))
+    then Leaf (layers_word weights k w)
+    else Node (layers_from weights k (minus_nat w one_nat))
+           (layers_from weights (plus_nat k one_nat) (minus_nat w one_nat)));
+
+edge_weights :: Nat -> [(Nat, Nat)] -> [Nat];
+edge_weights n [] = [];
+edge_weights n (ends : select) =
+  minus_nat n (fst ends) :
+    minus_nat n (plus_nat (snd ends) one_nat) : edge_weights n select;
+
+root_set :: Nat -> [(Nat, Nat)] -> Bitmap;
+root_set n select = (case select of {
+                      [] -> full n;
+                      _ : _ -> layers_from (edge_weights n select) zero_nat n;
+                    });
+
+in_order :: Nat -> Nat -> [(Nat, Nat)] -> Bool;
+in_order least n [] = True;
+in_order least n ((a, b) : select) =
+  less_eq_nat least a &&
+    less_eq_nat a b && less_nat b n && in_order (plus_nat b one_nat) n select;
+
+ones_among :: Nat -> Nat -> Nat -> Nat -> Nat;
+ones_among n a b k =
+  minus_nat (plus_nat b one_nat)
+    (if less_eq_nat a (minus_nat n k) then minus_nat n k else a);
+
+placing :: Nat -> [(Nat, Nat)] -> Bitmap -> Bool;
+placing n select t =
+  all (\ v ->
+        all (\ (a, b) ->
+              equal_nat
+                (counted (filter (\ i -> less_eq_nat a i && less_eq_nat i b) v))
+                (ones_among n a b (counted v)))
+          select)
+    (members n t);
 
 ascending :: Nat -> Bitmap -> Bool;
 ascending n t =
-  all_interval_nat (\ i -> not (has_10 n i (suc i) t)) zero_nat
-    (minus_nat n one_nat);
+  all (\ i -> not (has_10 n i (suc i) t)) (indices (minus_nat n one_nat));
 
-full :: Nat -> Bitmap;
-full w =
-  (if less_eq_nat w (Nat (Prelude.fromInteger (6 :: Integer) :: Machine.Word64))
-    then Leaf everything else let {
-                                t = full (minus_nat w one_nat);
-                              } in Node t t);
+finished :: Nat -> [(Nat, Nat)] -> Bitmap -> Bool;
+finished n select t = (case select of {
+                        [] -> ascending n t;
+                        _ : _ -> placing n select t;
+                      });
 
 judge :: (Nat -> Fact) -> Nat -> Claim -> Verdict;
-judge facts count (Claim n prefix lower root network) =
-  (if not (on_channels n prefix) then Rejected BadClaim
-    else let {
-           start = run_network n prefix (full n);
-         } in (if not (gives facts count n start root lower)
-                then Rejected BadClaim
-                else (case network of {
-                       Nothing -> Accepted n prefix lower Nothing;
-                       Just net ->
-                         (if on_channels n net &&
-                               ascending n (run_network n net start)
-                           then Accepted n prefix lower (Just (size_list net))
-                           else Rejected BadNetwork);
-                     })));
+judge facts count (Claim n select prefix lower root network) =
+  (if not (on_channels n prefix &&
+            in_order zero_nat n select &&
+              gives facts count n (run_network n prefix (root_set n select))
+                root lower)
+    then Rejected BadClaim
+    else (case network of {
+           Nothing -> Accepted n select prefix lower Nothing;
+           Just net ->
+             (if on_channels n net &&
+                   finished n select (run_network n (prefix ++ net) (full n))
+               then Accepted n select prefix lower (Just (counted net))
+               else Rejected BadNetwork);
+         }));
 
 batch :: Nat;
 batch = Nat (Prelude.fromInteger (65536 :: Integer) :: Machine.Word64);

@@ -17,18 +17,26 @@ main = Lazy.getContents >>= putStrLn . either refusal (whole . certificate) . pa
     refusal (PastLimit reason) = show reason
 
 whole :: Certificate -> String
-whole (Certificate (Claim channels prefix lower root network) count facts rules) =
+whole (Certificate (Claim channels select prefix lower root network) count facts rules) =
   list
-    [ list [number channels, comparators prefix, number lower, witness root, maybe "null" comparators network],
+    [ list [number channels, comparators prefix, comparators select, number lower, witness root, maybe "null" comparators network],
       list [step (facts (nat k)) (rules (nat k)) | k <- [0 .. int count - 1]]
     ]
 
 step :: Fact -> Rule -> String
-step (Fact width bound set) rule = list [number width, number bound, list (leaves set), kind, list (map witness witnesses)]
+step fact rule = list (stated fact ++ [show kind, list (map witness witnesses)])
   where
+    stated (Fact width bound set) = [number width, number bound, list (leaves set)]
+    stated (Profile width bound entry) =
+      let channels = map nat [0 .. int width - 1]
+       in [show (128 + int width), number bound, list [number (entry p q) | p <- channels, q <- channels]]
     (kind, witnesses) = case rule of
-      Huffman one given -> (if one then "0" else "1", given)
-      Successors given -> ("2", given)
+      Huffman one given -> (if one then 0 else 1, given)
+      Successors given -> (2, given)
+      TwoValues paths rest -> (3, [paths, rest])
+      ProfileSuccessors given -> (4, given)
+      Drop one channel given -> (64 + 16 * fromEnum one + int channel, [given])
+      Touch one channel given -> (96 + 16 * fromEnum one + int channel, [given])
     leaves (Leaf word) = [show word]
     leaves (Node low high) = leaves low ++ leaves high
 

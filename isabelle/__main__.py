@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 from sortcert.isabelle import prover, trial
+from sortcert.isabelle.misprints import doubtful_lets
 from sortcert.isabelle.stamp import EXTRACTED, THEORIES, Stamp, differences, hashes, haskell_files, theory_files
 
 UPDATE = "`make proofs ARGS=--update`"
@@ -34,6 +35,11 @@ def prove(theories: Path, extracted: Path, *, update: bool) -> int:
         return refuse("The theories exported no Haskell.")
     if theory_files(theories) != sources:
         return refuse("A theory was edited during the check. Run it again.")
+    if places := doubtful_lets(outcome.haskell):
+        return refuse(
+            f"The proofs hold, but Isabelle may have left out parentheses around the `let` at {', '.join(places)} of "
+            "what it extracts. Restate those definitions so that no `let` has an operator in its body or beside it."
+        )
 
     stamp = Stamp.read(extracted)
     changed = ", ".join(differences(haskell_files(extracted), outcome.haskell))

@@ -30,7 +30,7 @@ def write_haskell(folder: Path, haskell: Files) -> None:
 
 
 def require_fitting_ghc(haskell: Files) -> None:
-    """Later releases of Isabelle import more from Haskell's library than an older GHC has, which is no fault of theirs."""
+    """Later releases of Isabelle import more from Haskell's library than an older GHC has."""
     if not (ghc := shutil.which("ghc")):
         raise ProverError("ghc is missing, so the extracted code cannot be built. Install GHC.")
     with tempfile.TemporaryDirectory(prefix="sortcert-trial-") as scratch:

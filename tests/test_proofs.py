@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 
 from sortcert.checker_hs import build
+from sortcert.isabelle.misprints import doubtful_lets
 from sortcert.isabelle.stamp import EXTRACTED, THEORIES, Stamp, haskell_files
 
 TRUST = Path(__file__).parents[1] / "docs" / "trust.md"
@@ -75,6 +76,26 @@ def test_every_code_equation_has_a_name_so_that_the_audit_sees_it():
 
 def test_the_extracted_code_avoids_what_isabelles_library_has_since_replaced():
     assert not re.findall(r"gen_length|all_interval|\bmember\b|\bmaps\b", (EXTRACTED / "Checker.hs").read_text())
+
+
+def test_the_extracted_code_has_no_let_that_may_have_lost_its_parentheses():
+    assert doubtful_lets(haskell_files(EXTRACTED)) == []
+
+
+@pytest.mark.parametrize(
+    ("code", "doubtful"),
+    [
+        ("f = let { e = x; } in a || b && c;", True),
+        ("f = (if a && let { e = x; } in (b) || c then d else e);", True),
+        ('f = let {\r\n e = x;\r\n } in g "(;" [a, b] : c;', True),
+        ("f = let { e = x; } in a `div` b;", True),
+        ("f = let { e = x; } in a Bits..&. b;", True),
+        ("f = let { e = x + 1; } in Machine.left (a + b) c; g = a + b;", False),
+        ("f = (if a then let { e = x; } in b else c && d) || (let { e = x; } in b, c + d);", False),
+    ],
+)
+def test_a_let_is_doubtful_if_its_body_has_an_operator_outside_brackets(code, doubtful):
+    assert doubtful_lets({"A.hs": code.encode()}) == ["A.hs:1"] * doubtful
 
 
 def test_what_the_kernel_does_not_check_is_kept_in_two_theories():

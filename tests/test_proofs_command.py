@@ -40,6 +40,7 @@ def proofs(folder, monkeypatch):
     [
         (NEW, {"errors": ["A.thy:7: Failed to finish proof"], "update": True}, 1, "A.thy:7: Failed to finish proof"),
         ({}, {"update": True}, 1, "exported no Haskell"),
+        ({"Checker.hs": b"f =\n  let { e = x; } in a || b && c;"}, {"update": True}, 1, "`let` at Checker.hs:2"),
         (NEW, {}, 1, "extraction changes Checker.hs, Spare.hs"),
         (NEW, {"version": "Isabelle2"}, 0, "differs from the committed code in Checker.hs"),
         (OLD, {"version": "Isabelle2"}, 0, "is the committed code"),

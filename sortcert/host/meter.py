@@ -14,6 +14,7 @@ from pathlib import Path
 from sortcert.host.units import format_size, format_time
 
 SAMPLE_SECONDS = 0.2
+SAMPLING_SHARE = 0.002  # of one core: finding descendants means reading about every process on the machine
 MAXRSS_BYTES = 1 if sys.platform == "darwin" else 1024
 
 
@@ -50,8 +51,11 @@ def sampling(pid: int | None = None, seconds: float = SAMPLE_SECONDS) -> Iterato
 
     def sample() -> None:
         nonlocal peak
-        while not over.wait(seconds):
+        pause = seconds
+        while not over.wait(pause):
+            before = time.thread_time()
             peak = max(peak, resident_bytes(pid))
+            pause = min(max(seconds, (time.thread_time() - before) / SAMPLING_SHARE), 5 * seconds)
 
     sampler = threading.Thread(target=sample, daemon=True)
     sampler.start()

@@ -9,6 +9,7 @@ in the mode that `checks` describes.
 """
 
 import ctypes
+from functools import cache
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Generic, Self, TypeVar, get_args, get_origin
 
 import numba
@@ -31,6 +32,8 @@ Shared = Annotated[int, SharedType("Shared")]  # for any word that a thread read
 
 CACHE_LINE = 64
 
+_pointer_type = cache(PointerType)  # making a numba type is slow, and holds the interpreter's lock
+
 
 class Pointer(Generic[T]):
     """The address of some T. As a struct's field, `Annotated[Pointer[T], n]` holds n of them in place."""
@@ -38,7 +41,7 @@ class Pointer(Generic[T]):
     def __init__(self, address: int, element: types.Type, nbytes: int, owner: object = None) -> None:
         self.address, self.nbytes = address, nbytes
         self.owner = owner
-        self._numba_type_ = PointerType(element)
+        self._numba_type_ = _pointer_type(element)
 
     def view(self, count: int) -> NDArray[Any]:
         """The first `count` elements as an array, for Python. Stored pointers read as addresses."""

@@ -36,8 +36,8 @@ from sortcert.store.layout import (
 # Leaves are sieved many at a time, so that their cache misses overlap. Most queries hit in a small first batch.
 FIRST_BATCH, BATCH = 6, 32
 STRIDE = 2  # levels fetched at once: waiting for memory once more costs as much as thirty further lines
-SLICES = 6  # read from a leaf in one round, the most selective first; more only crowd the memory bus
-FEW = 6  # with no more keys left in a leaf, reading those keys is cheaper than another level
+SLICES = 10  # read from a leaf in one round, the most selective first; more only crowd the memory bus
+FEW = 8  # with no more keys left in a leaf, reading those keys is cheaper than another level
 AHEAD = 3  # entries are fetched this many before their turn, which may never come
 
 

@@ -32,8 +32,9 @@ QUANTILES = np.array([2, 8, 16, 29, 44, 58])
 SPLIT_SAMPLES, SPLIT_ROUNDS = 128, 3
 # Few sets answer most look-ups: the 3% that have been used most give half of the next answers, and 12% three quarters.
 # So a run is clustered in tiers. These are the parts of it, one in so many, that lie before each tier's end.
-TIERS = 64, 8
+TIERS = 128, 16, 4
 POSITION_BITS = 28  # a run is ordered by sorting words that hold a projection above a position
+GAPS = np.array([132, 57, 23, 10, 4, 1])  # Marcin Ciura's, for Shell's sort
 
 
 class Workshop(Struct):
@@ -44,6 +45,7 @@ class Workshop(Struct):
     squares: Annotated[Pointer[I32], SHORT_BYTES]
     ahead: Annotated[Pointer[I32], SHORT_BYTES]
     weights: Annotated[Pointer[I64], SHORT_BYTES]
+    ends: Annotated[Pointer[I64], POSITION_BITS]  # of the parts that wait to be halved
 
 
 class Segment:
@@ -83,7 +85,7 @@ def build_run(
     workshop, count = Workshop(), len(references)
     order, ends = _by_use(store, references)
     for tier in np.split(order, ends):
-        _cluster(workshop, keys, tier)
+        _cluster(workshop, pointer(keys), pointer(tier), len(tier))
     order &= (1 << POSITION_BITS) - 1
     segment = Segment(pool, selection, count, -(-count // LEAF_SIZE))
     np.take(keys, order, axis=0, out=segment.keys, mode="clip")  # any other mode copies twice
@@ -112,22 +114,50 @@ def _read_uses(store: Store, references: Pointer[int], count: int, uses: Pointer
         uses[at] = entry_at(store, references[at]).uses
 
 
-def _cluster(workshop: Workshop, keys: NDArray[np.uint8], order: NDArray[np.int64]) -> None:
+@routine
+def _cluster(workshop: Workshop, keys: Pointer[int], order: Pointer[int], total: int) -> None:
     """Reorder some positions by halving their keys again and again across the direction in which they spread most.
 
     Small sets come first, since they are the likeliest to subsume a query and make the best witnesses.
     """
-    pending = [order]
-    while pending:
-        part = pending.pop()
-        _project(workshop, pointer(keys), pointer(part), len(part))
-        if len(part) <= LEAF_SIZE:
-            part.sort()
+    start, waiting, workshop.ends[0] = 0, 0, total
+    while start < total:
+        part, count = order + start, workshop.ends[waiting] - start
+        _project(workshop, keys, part, count)
+        if count <= LEAF_SIZE:
+            _sort(part, count)
+            start, waiting = start + count, waiting - 1
         else:
-            unit = LEAF_SIZE * (GROUP_SIZE if len(part) > LEAF_SIZE * GROUP_SIZE else 1)
-            half = -(-len(part) // unit) // 2 * unit
-            part.sort()  # a partition would do, but its order differs between processors
-            pending += [part[:half], part[half:]]
+            unit = LEAF_SIZE * (GROUP_SIZE if count > LEAF_SIZE * GROUP_SIZE else 1)
+            half = -(-count // unit) // 2 * unit
+            _partition(part, count, half)
+            waiting += 1
+            workshop.ends[waiting] = start + half
+
+
+@inline
+def _partition(words: Pointer[int], count: int, smallest: int) -> None:
+    """Bring so many of the smallest words to the front. numpy would leave an order that differs between processors."""
+    low, high = 0, count - 1
+    while low < high:
+        middle = (low + high) >> 1
+        pivot, words[middle], below = words[middle], words[high], low
+        for at in range(low, high):
+            word = words[at]
+            words[at], words[below] = words[below], word
+            below += word < pivot
+        words[high], words[below] = words[below], pivot
+        low, high = (below + 1, high) if below < smallest else (low, below - 1)
+
+
+@inline
+def _sort(words: Pointer[int], count: int) -> None:
+    for gap in GAPS:
+        for at in range(gap, count):
+            word, place = words[at], at
+            while place >= gap and words[place - gap] > word:
+                words[place], place = words[place - gap], place - gap
+            words[place] = word
 
 
 @inline

@@ -42,7 +42,7 @@ manifest: $(RUNTIME) ghc ## rewrite ci/manifest.json, after a change that is mea
 	$(BIN)/python ci/reproduce.py --write
 
 test-checked: $(RUNTIME) ghc ## search and certify small goals with bounds checks in every kernel
-	SORTCERT_CHECKED=1 $(BIN)/python ci/reproduce.py --only 9 --only '--runs 4,5'
+	SORTCERT_CHECKED=1 $(BIN)/python ci/reproduce.py --only 9 --only '--runs 4,5' --only '9 --median' --only '13 --at-least 42'
 
 test-wheel: $(DEV) ghc ## build a wheel from the sdist, install it, and certify outside the checkout
 	ci/test-install.sh $(BIN)/python wheel

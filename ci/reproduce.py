@@ -16,6 +16,9 @@ GOALS: dict[str, dict[str, Any]] = {
     **{str(channels): {"channels": channels} for channels in range(1, 11)},
     **{f"--runs {m},{n}": {"runs": (m, n)} for m, n in [(2, 5), (3, 4), (4, 4), (4, 5)]},
     "6 --prefix 0:5,2:3": {"channels": 6, "prefix": [(0, 5), (2, 3)]},
+    "9 --median": {"channels": 9, "select": "median"},
+    "8 --select 5,6,7": {"channels": 8, "select": "5,6,7"},
+    "13 --at-least 42": {"channels": 13, "at_least": 42},
 }
 
 Outputs = dict[str, str | None]
@@ -25,9 +28,10 @@ Outputs = dict[str, str | None]
 def outputs(goal: dict[str, Any]) -> Outputs:
     with tempfile.TemporaryDirectory() as folder:
         result = sortcert.certify(**goal, out=folder, threads=1)
+        network = result.certificate.with_suffix(".json")
         return {
             "search": content_hash(result.certificate.with_suffix(".bounds")),
-            "network": hashlib.sha256(result.certificate.with_suffix(".json").read_bytes()).hexdigest(),
+            "network": hashlib.sha256(network.read_bytes()).hexdigest() if result.network else None,
             "certgen": result.verdict.sha256,
             "check": result.verdict.line,
         }

@@ -65,6 +65,11 @@ def test_a_local_cluster_certifies(cli, tmp_path):
     assert "exchanged" in outcome.stderr
 
 
+def test_a_cluster_certifies_a_selection(cluster, cli, tmp_path):
+    outcome = cli("certify", 10, "--median", "--scheduler", cluster.scheduler_address, "--out", tmp_path)
+    assert (outcome.exit_code, outcome.stdout.splitlines()[-1]) == (0, "VERIFIED s(10 select 4-5) = 22")
+
+
 def test_a_run_moves_between_one_machine_and_a_cluster(cluster, cli, tmp_path):
     path, join = tmp_path / "s.bounds", ("--scheduler", cluster.scheduler_address)
     assert cli("search", 9, "--at-least", 23, "-o", path).exit_code == 0

@@ -11,7 +11,7 @@ from sortcert.formats.steps import Claim
 from sortcert.formats.subject import Subject
 
 SEVEN = FIXTURES / "version1.cert"
-NINE = "VERIFIED 23 <= s(9) <= 25"
+NINE = "VERIFIED 24 <= s(9) <= 25"
 
 
 @pytest.fixture
@@ -63,7 +63,7 @@ def test_a_neighbour_that_is_of_no_use_is_passed_over(narrow, tmp_path, data):
 
 def test_a_lifted_certificate_that_fails_is_made_again(narrow, tmp_path):
     (tmp_path / "s7.cert").write_bytes(SEVEN.read_bytes())
-    (tmp_path / "s9.cert").write_bytes(forged(9, 24))
+    (tmp_path / "s9.cert").write_bytes(forged(9, 25))
     result = sortcert.certify(9, out=tmp_path)
     assert result.verdict.line == NINE and "search" not in [stage.name for stage in result.stages]
 
@@ -84,16 +84,17 @@ def test_a_goal_that_does_not_follow_gets_no_certificate(cli, tmp_path):
     assert outcome.exit_code == 1 and "does not follow" in outcome.stderr and names(tmp_path) == ["bounds"]
 
 
-@pytest.mark.parametrize(("channels", "bound", "widest"), [(12, 0, 1), (16, 40, 1), (12, 35, 7)])
+@pytest.mark.parametrize(("channels", "bound", "widest"), [(12, 0, 1), (16, 40, 1), (12, 36, 1), (13, 42, 9)])
 def test_a_low_bound_is_searched_for_on_few_channels(tmp_path, channels, bound, widest):
     result = sortcert.certify(channels, at_least=bound, out=tmp_path)
     assert result.verdict.line == f"VERIFIED s({channels}) >= {bound}"
-    assert read_goals(tmp_path / f"s{channels}.bounds")[-2].subject.channels <= widest
+    assert read_goals(tmp_path / f"s{channels}.bounds")[-2].subject.channels == widest
+    assert result.verdict.steps < 150_000
 
 
 def test_a_time_limit_lifts_what_was_reached(tmp_path):
     result = sortcert.certify(12, time_limit=0.01, out=tmp_path)
-    assert result.timed_out and 33 <= result.verdict.lower < 39
+    assert result.timed_out and 36 <= result.verdict.lower < 39
 
 
 def test_certify_builds_on_a_certificate_in_either_format(cli, tmp_path):
@@ -115,7 +116,7 @@ def test_a_lower_bound_of_the_same_width_gains_a_network(cli, shared_data, tmp_p
     [
         (forged(7, 16), [], 1, "source cannot be built on, since it does not pass the check: step 6"),
         (SEVEN.read_bytes()[:-9], [], 1, "cut short"),
-        (SEVEN.read_bytes(), ["--at-least", 25], 2, "source leads only to s(9) >= 2"),
+        (SEVEN.read_bytes(), ["--at-least", 25], 2, "source leads only to s(9) >= 24, not to 25"),
         (SEVEN.read_bytes(), ["--median"], 2, "only a whole sorter"),
     ],
     ids=["false", "cut", "too weak", "selection"],

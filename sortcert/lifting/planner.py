@@ -48,8 +48,7 @@ class Route(NamedTuple):
 class Planner:
     """Plans routes, and keeps the profile proofs that they rest on. `report` is told how long one is so far."""
 
-    def __init__(self, report: Callable[[int], None] = lambda _: None, most_values: int = 2) -> None:
-        self._most_values = most_values
+    def __init__(self, report: Callable[[int], None] = lambda _: None) -> None:
         self.proofs: dict[Lift, Steps] = {}
         self._possible: dict[Lift, bool] = {}
         self._report = report
@@ -84,7 +83,7 @@ class Planner:
             yield ()
             return
         firsts = [_huffman(base + 1)]
-        if base + 2 <= channels and self._most_values > 1:
+        if base + 2 <= channels:
             beating_huffman = count(_huffman(base + 1).gain + _huffman(base + 2).gain + 1)
             firsts += takewhile(self._survives_trial, (Lift(base + 2, 2, gain) for gain in beating_huffman))
         for first in firsts:

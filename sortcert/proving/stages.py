@@ -47,7 +47,7 @@ class Run:
 
     @cached_property
     def planner(self) -> Planner:
-        return Planner(lambda profiles: self.progress("pruning two values", profiles, None), most_values=1)
+        return Planner(lambda profiles: self.progress("pruning two values", profiles, None))
 
     @contextmanager
     def stage(self, name: str, *, quiet: bool = False) -> Iterator[None]:

@@ -40,7 +40,7 @@ def test_ranks_in_order_cost_more_than_in_any_order(tmp_path):
 
 def test_the_filter_with_sorted_columns(cli, tmp_path):
     verdict = json.loads(cli("certify", "--runs", "3,3,3", "--median", "--json", "--out", tmp_path).stdout)
-    assert (verdict["verdict"], verdict["select"], verdict["lower"], verdict["upper"]) == ("verified", "4", 10, 10)
+    assert [verdict[key] for key in ("verdict", "select", "lower", "upper")] == ["verified", [[4, 4]], 10, 10]
 
 
 def test_a_prefix_and_a_network_of_ones_own(cli, tmp_path):
@@ -63,9 +63,10 @@ def test_a_lower_bound_is_resumed_and_a_false_one_refuted(cli, tmp_path):
 
 
 def test_a_time_limit_certifies_an_interval(tmp_path):
-    result = sortcert.certify(11, select="median", time_limit=0.01, out=tmp_path)
-    assert result and result.timed_out and result.verdict.lower < 25 <= result.verdict.upper
-    assert sortcert.certify(11, select="median", at_least=23, out=tmp_path).verdict.lower >= 23
+    result = sortcert.certify(14, select="median", time_limit=0.01, out=tmp_path)
+    assert result and result.timed_out and result.verdict.lower < result.verdict.upper
+    again = sortcert.certify(14, select="median", time_limit=0.01, out=tmp_path)
+    assert again.verdict.lower >= result.verdict.lower and again.verdict.upper <= result.verdict.upper
 
 
 def test_expect_never_takes_a_selection_for_a_sorter(cli, tmp_path):

@@ -9,7 +9,7 @@ subsection \<open>Certificates and verdicts\<close>
 datatype fact = Fact nat nat bitmap | Profile nat nat profile  \<comment> \<open>the width, bound and set or profile of a step\<close>
 
 datatype (plugins del: "quickcheck") witness = NoStep | FromStep bool "nat list" nat
-  \<comment> \<open>negate, permutation, step number\<close>
+  \<comment> \<open>negate, the permutation from its last entry to its first, step number\<close>
 
 datatype (plugins del: "quickcheck") rule =
     Huffman bool "witness list"  \<comment> \<open>\<open>True\<close> is one-hot\<close>
@@ -40,7 +40,7 @@ primrec witness_bound :: "(nat \<Rightarrow> fact) \<Rightarrow> nat \<Rightarro
      (if known \<le> s then None
       else case facts s of Profile _ _ _ \<Rightarrow> None | Fact width bound t \<Rightarrow>
         if width \<noteq> w then None
-        else case permute w w (rev ps) (if neg then mirror w t else t) of
+        else case permute w w ps (if neg then mirror w t else t) of
           None \<Rightarrow> None
         | Some u \<Rightarrow> if is_subset w u target then Some bound else None)"
 
@@ -54,7 +54,7 @@ primrec gives_profile :: "(nat \<Rightarrow> fact) \<Rightarrow> nat \<Rightarro
      \<not> neg \<and> s < known \<and>
      (case facts s of
        Fact _ _ _ \<Rightarrow> False
-     | Profile width bound f \<Rightarrow> width = n \<and> b \<le> bound \<and> subsumes n ps f target)"
+     | Profile width bound f \<Rightarrow> width = n \<and> b \<le> bound \<and> subsumes n (rev ps) f target)"
 
 text \<open>The sum of \<open>2 ^ bound\<close> over one witness for each of the channels. \<open>w\<close> is the width of the targets.\<close>
 

@@ -82,7 +82,7 @@ proof (cases witness)
 next
   case (FromStep neg ps s)
   with bound obtain t u where "s < known" "facts s = Fact w b t"
-    and permute: "permute w w (rev ps) (if neg then mirror w t else t) = Some u" and "is_subset w u target"
+    and permute: "permute w w ps (if neg then mirror w t else t) = Some u" and "is_subset w u target"
     by (cases "facts s") (fastforce split: if_split_asm option.split_asm)+
   with earlier [of s] have "shaped w (if neg then mirror w t else t)"
     and "at_least (vectors w (if neg then mirror w t else t)) b"

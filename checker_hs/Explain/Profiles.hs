@@ -45,8 +45,9 @@ profileBound :: Earlier -> Int -> String -> Witness -> (Entries, String) -> Eith
 profileBound _ _ _ NoStep (target, _) = Right (logarithm (sum (fmap (bit . logarithm) rows)))
   where
     rows = Map.mapKeysWith (+) fst (fmap bit target)
-profileBound earlier width name (FromStep negated order used) (target, targetName) = do
+profileBound earlier width name (FromStep negated lastFirst used) (target, targetName) = do
   let step = "step " ++ show (int used)
+      order = reverse lastFirst
   when negated (Left (name ++ " negates a profile"))
   fact <- named earlier name width order used
   case fact of

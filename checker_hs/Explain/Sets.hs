@@ -19,8 +19,9 @@ data Target = Target Int IntSet String
 
 setBound :: Earlier -> String -> Witness -> Target -> Either String Int
 setBound _ _ NoStep (Target _ target _) = Right (if collapsed target then 0 else 1)
-setBound earlier name (FromStep negated order used) (Target width target targetName) = do
+setBound earlier name (FromStep negated lastFirst used) (Target width target targetName) = do
   let step = "step " ++ show (int used)
+      order = reverse lastFirst
       moved vector = sum [bit k | (k, old) <- zip [0 ..] order, testBit vector (int old) /= negated]
   fact <- named earlier name width order used
   case fact of

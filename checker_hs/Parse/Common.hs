@@ -69,12 +69,13 @@ noStepTag = 2
 unknownTag :: Int -> Either String a
 unknownTag tag = Left ("a witness has the unknown tag " ++ show tag)
 
--- | The permutation whose entry k is given by a function.
+-- | The permutation whose entry k is given by a function. The checker takes the last entry first.
 permutation :: Int -> (Int -> Int) -> [Nat]
-permutation width entry = build width []
+permutation width entry = build 0 []
   where
-    build 0 entries = entries
-    build k entries = let channel = nat (entry (k - 1)) in build (k - 1) (channel : entries)
+    build k entries
+      | k >= width = entries
+      | otherwise = let channel = nat (entry k) in build (k + 1) (channel : entries)
 {-# INLINE permutation #-}
 
 bitmapBytes :: Int -> Int

@@ -176,18 +176,17 @@ ruleAt version step block index
         | tag == noStepTag -> Right NoStep
         | tag > noStepTag -> unknownTag tag
         | otherwise ->
-            let packed = gather at 5 (permutationPlanes block)
-                entries = permutation channels (nibble packed)
-                witness = FromStep (tag == 1) entries (nat ((step - gather at 1 4) .&. 0xFFFFFFFF))
+            let entries = permutation channels (nibble (packed at))
+                distance = digit at 1 0 .|. digit at 1 1 .|. digit at 1 2 .|. digit at 1 3
+                witness = FromStep (tag == 1) entries (nat ((step - distance) .&. 0xFFFFFFFF))
              in Right witness
     {-# INLINE witnessAt #-}
 
-    -- The number whose bytes lie in so many planes, from the given one on. Plane 0 holds the tags.
-    gather at lowest planes = go (lowest + planes - 1) 0
-      where
-        go plane high
-          | plane < lowest = high
-          | otherwise = go (plane - 1) (unsafeShiftL high 8 .|. byte (body block) (at + plane * planeBytes block))
+    -- Byte k, in its place, of the number whose planes start at the given one. Plane 0 holds the tags.
+    digit at lowest k = unsafeShiftL (byte (body block) (at + (lowest + k) * planeBytes block)) (8 * k)
+    {-# INLINE digit #-}
+
+    packed at = foldl' (\low k -> low .|. digit at 5 k) 0 [0 .. permutationPlanes block - 1]
 
 nibble :: Int -> Int -> Int
 nibble word k = unsafeShiftR word (4 * k) .&. 15

@@ -458,9 +458,7 @@ witness_bound facts known w target (FromStep neg ps s) =
     else (case facts s of {
            Fact width bound t ->
              (if not (equal_nat width w) then Nothing
-               else (case permute w w (reverse ps)
-                            (if neg then mirror w t else t)
-                      of {
+               else (case permute w w ps (if neg then mirror w t else t) of {
                       Nothing -> Nothing;
                       Just u ->
                         (if is_subset w u target then Just bound else Nothing);
@@ -527,7 +525,8 @@ gives_profile facts known n target b (FromStep neg ps s) =
       (case facts s of {
         Fact _ _ _ -> False;
         Profile width bound f ->
-          equal_nat width n && less_eq_nat b bound && subsumes n ps f target;
+          equal_nat width n &&
+            less_eq_nat b bound && subsumes n (reverse ps) f target;
       });
 
 list_all2 :: forall a b. (a -> b -> Bool) -> [a] -> [b] -> Bool;

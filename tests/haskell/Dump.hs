@@ -42,7 +42,7 @@ step fact rule = list (stated fact ++ [show kind, list (map witness witnesses)])
 
 witness :: Witness -> String
 witness NoStep = "null"
-witness (FromStep negated entries used) = list [number used, if negated then "true" else "false", list (map number entries)]
+witness (FromStep negated entries used) = list [number used, if negated then "true" else "false", list (map number (reverse entries))]
 
 comparators :: [(Nat, Nat)] -> String
 comparators pairs = list [list [number i, number j] | (i, j) <- pairs]

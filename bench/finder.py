@@ -55,9 +55,9 @@ def their_seconds(program: Path, settings: dict[str, int], size: int, limit: flo
 
 
 def their_best(program: Path, channels: int, size: int, seeds: range, limit: float) -> float:
-    """The median over the seeds, for the better of two greedy prefixes. Even sizes are taken to be symmetric."""
+    """The median over the seeds, for the best of three greedy prefixes. Even sizes are taken to be symmetric."""
     best = math.inf
-    for prefix in 2 * channels, channels:
+    for prefix in channels // 2, channels, 2 * channels:
         settings = SETTINGS | {"Ninputs": channels, "Symmetric": 1 - channels % 2, "GreedyPrefixSize": prefix}
         times = [their_seconds(program, settings | {"RandomSeed": seed}, size, min(best, limit)) for seed in seeds]
         best = min(best, median(times))
@@ -71,7 +71,7 @@ def shown(seconds: float) -> str:
 @click.command(help=__doc__)
 @click.option("--sorterhunter", type=click.Path(exists=True, path_type=Path), help="The built program.")
 @click.option("--seeds", type=click.IntRange(1), default=3, show_default=True)
-@click.option("--seconds", type=click.FloatRange(0), default=20, show_default=True, help="For each of its runs.")
+@click.option("--seconds", type=click.FloatRange(0), default=10, show_default=True, help="For each of its runs.")
 @click.option("--channels", type=click.IntRange(2, 16), multiple=True, default=range(5, 17))
 def main(sorterhunter: Path | None, seeds: int, seconds: float, channels: tuple[int, ...]) -> None:
     sortcert.find(6)  # compiles, if that is still to be done

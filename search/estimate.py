@@ -2,38 +2,34 @@
 
 from collections.abc import Sequence
 
-from sortcert.search.frames import HUFFMAN, TOUCH, Child, Frame, Worker
+from sortcert.search.frames import SUCCESSORS, Frame, Worker
 
-PATH_DEPTH = 20  # deeper goals hardly move the estimate
-# A sibling finds more of its sets already proved than the one before, and is taken to cost a share of that one. The
-# share is tiny near the root, and grows with the depth. These were fitted to the search for 11 channels and bound 34.
-DECAY_FOR_EACH_LEVEL, MOST_DECAY = 0.03, 0.6
+PATH_DEPTH = 12  # deeper goals hardly move the estimate
+# A sibling finds more of its sets already proved than the one before, and is taken to cost a share of that one. Near
+# the root the first is nearly all the work. These shares, by depth, were fitted to the time for s(11) >= 35.
+DECAYS = 0.01, 0.01, 0.01, 0.01, 0.01, 0.2, 0.6, 0.93
 
 
 def path_of(worker: Worker) -> list[tuple[int, int]]:
-    """For a thread's goals from the root down: how many unlike children are finished, and how many there are.
+    """For a thread's goals from the root down: how many successors are finished, and how many there are.
 
-    The thread goes on meanwhile, so this is good for an estimate only.
+    It ends at a rule that may yet fail. The thread goes on meanwhile, so this is good for an estimate only.
     """
     path = []
     for depth in range(min(worker.depth, PATH_DEPTH)):
         frame = Frame.at(worker.frames, depth)
-        if frame.stage == TOUCH:
-            continue  # it has one child to search
-        children = [Child.at(frame.children, at) for at in range(frame.count)]
-        if frame.stage == HUFFMAN:
-            wanted = [(child, child.target) for child in children if child.value == frame.side and child.target]
-        else:
-            wanted = [(child, frame.bound - 1) for child in children]
-        count = max(1, len({child.size for child, _ in wanted}))
-        path.append((min(len({child.size for child, bound in wanted if child.proved >= bound}), count - 1), count))
+        if frame.stage == SUCCESSORS:
+            count = max(1, frame.count)
+            path.append((min(frame.done, count - 1), count))
+        elif not frame.unique:
+            break
     return path
 
 
 def fraction_done(path: Sequence[tuple[int, int]]) -> float:
     done, share = 0.0, 1.0
     for depth, (finished, count) in enumerate(path):
-        decay = min(MOST_DECAY, DECAY_FOR_EACH_LEVEL * max(depth, 1))
+        decay = DECAYS[min(depth, len(DECAYS) - 1)]
         whole = 1 - decay**count
         done += share * (1 - decay**finished) / whole
         share *= decay**finished * (1 - decay) / whole

@@ -27,7 +27,7 @@ from sortcert.store.layout import BOUNDS, NOTHING, publish
 TURNS = 2048  # some milliseconds: soon enough for Ctrl-C, and rarely enough for the interpreter's lock
 FLUSH_SECONDS = 5.0
 TICK_SECONDS = 0.25
-ESTIMATE_SECONDS = 2.0  # reading the stacks from Python takes some milliseconds
+ESTIMATE_SECONDS = 2.0
 ESTIMATORS = 2  # threads whose place is read for the estimate: one may be far ahead, on a sibling
 PATIENCE = 1000  # steps for each further thread; on two threads, anything from 100 up does about as well
 
@@ -76,7 +76,8 @@ class Prover:
 
     def fraction_done(self) -> float:
         if time.monotonic() >= self._estimate_due:
-            self._estimate = min(fraction_done(path_of(worker)) for worker in self.workers[:ESTIMATORS])
+            now = min(fraction_done(path_of(worker)) for worker in self.workers[:ESTIMATORS])
+            self._estimate = max(self._estimate, now)
             self._estimate_due = time.monotonic() + ESTIMATE_SECONDS
         return self._estimate
 

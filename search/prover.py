@@ -63,6 +63,7 @@ class Prover:
         self.team = engine.Team(patience=PATIENCE * (threads - 1))
         self.on_tick: Callable[[], None] = lambda: None
         self._memo = MemoTable(memory)
+        self.index.budget.give_back = self._memo.shrink
         self.workers = [self._new_worker() for _ in range(threads)]
         self._sink = sink
         self._outbox = empty_outbox(threads)
@@ -150,8 +151,6 @@ class Prover:
         return Answer(True, Witness(step, bool(found.negate), unpack_permutation(found.permutation, root.width)))
 
     def _tick(self) -> None:
-        while not self.index.budget.fits() and self._memo.shrink():
-            pass
         self.index.budget.check()
         self.on_tick()
 

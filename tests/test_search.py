@@ -225,3 +225,15 @@ def test_a_full_arena_stops_the_search_before_it_overflows():
     with pytest.raises(MemoryError, match="could reserve for sets"):
         prover.prove(Question(outputs_of(9, ()), 9, 25))
     assert 500 < prover.index.store.used < 500 + 3 * 16
+
+
+def test_the_memo_gives_way_to_what_the_index_asks_for(monkeypatch):
+    prover = Prover(threads=1, memory=MEMORY)
+    prover._memo.grow_for(1 << 14)
+    memo, budget = prover._memo.memo, prover.index.budget
+    lines = memo.lines
+    monkeypatch.setattr(budget, "fits", lambda more=0: memo.lines + more <= lines)
+    budget.check(lines // 2)
+    assert memo.lines == lines // 2
+    with pytest.raises(MemoryError, match="needs more than"):
+        budget.check(lines)

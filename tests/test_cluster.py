@@ -183,6 +183,8 @@ def test_an_idle_worker_frees_its_store_when_the_driver_is_gone(client, tmp_path
 
     def set_patience(seconds):
         member.ORPHAN_SECONDS = seconds
+        for run in list(member._members):  # an earlier test's paused worker may still hold one, with the old patience
+            member.leave(run)
 
     monkeypatch.setattr(connection.Connection, "at_close", lambda *_: None)
     client.run(set_patience, 2)

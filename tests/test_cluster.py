@@ -141,6 +141,7 @@ def test_a_killed_worker_costs_only_time(cluster, cli, tmp_path, monkeypatch):
 @pytest.fixture
 def client(cluster):
     with distributed.Client(cluster.scheduler_address, set_as_default=False) as made:
+        made.wait_for_workers(2)  # one that an earlier test killed may be on its way back
         yield made
 
 
@@ -162,7 +163,6 @@ def test_paused_workers_are_reported_and_end_the_run_once_all_are(client, tmp_pa
 
     monkeypatch.setattr(roster, "PAUSE_SECONDS", 0)
     monkeypatch.setattr(roster, "STANDSTILL_SECONDS", 1)
-    client.wait_for_workers(2)
     address, first, said = client.scheduler.address, next(iter(client.nthreads())), []
     try:
         client.run(become, "paused", workers=[first])

@@ -4,6 +4,7 @@ import json
 from itertools import permutations
 
 import pytest
+from network_twins import run
 
 import sortcert
 from sortcert import Network
@@ -12,13 +13,6 @@ from sortcert import Network
 def last_line(outcome):
     assert outcome.exit_code == 0, outcome.stderr
     return outcome.stdout.splitlines()[-1]
-
-
-def applied(comparators, values):
-    values = list(values)
-    for low, high in comparators:
-        values[low], values[high] = sorted((values[low], values[high]))
-    return values
 
 
 @pytest.mark.parametrize(("channels", "size"), list(enumerate([3, 4, 7, 10, 13, 16, 19, 22, 25], start=3)))
@@ -34,8 +28,8 @@ def test_ranks_in_order_cost_more_than_in_any_order(tmp_path):
     assert loose.verdict.line == "VERIFIED s(6 select 3-5) = 8"  # both as in Knuth, 5.3.4
     assert ordered.verdict.line == "VERIFIED s(6 select 3,4,5) = 10"
     for values in permutations(range(6)):
-        assert sorted(applied(loose.network.comparators, values)[3:]) == [3, 4, 5]
-        assert applied(ordered.network.comparators, values)[3:] == [3, 4, 5]
+        assert sorted(run(loose.network.comparators, values)[3:]) == [3, 4, 5]
+        assert list(run(ordered.network.comparators, values)[3:]) == [3, 4, 5]
 
 
 def test_the_filter_with_sorted_columns(cli, tmp_path):

@@ -3,48 +3,55 @@
 from typing import Annotated
 
 from sortcert.jit.decorators import inline, routine
-from sortcert.jit.memory import I64, Pointer, Struct
+from sortcert.jit.memory import I64, U8, Pointer, Struct
+from sortcert.jit.scalar import copy_bytes
 from sortcert.search.memo import UNKNOWN
-from sortcert.search.moves import Mover, clear, hardness, lay_out, merged_by, prunable
-from sortcert.sets.bitmaps import MAX_WIDTH, Bitmap, compare, word_count
+from sortcert.search.moves import Mover, hardness, lay_out, merged_by
+from sortcert.sets.bitmaps import MAX_WIDTH, Bitmap, compare, size_of, word_count
 from sortcert.sets.features import mixed
 
 SET_WORDS = 1 << 17  # for the sets of one level
 MOVES = 1 << 18  # from one level
+SETS = 1 << 16  # in one level
 SEEN, SEEN_FOR_EACH_SET = 1 << 16, 16
 
 
 class Beam(Struct):
     mover: Mover
     colours: Annotated[Pointer[I64], MAX_WIDTH]
+    sorting: I64
+    layers: I64  # of the set that the search began with, less its channels
     salt: I64  # differs for every level of every search, so that `seen` need not be cleared
     seen_count: I64  # a power of two
     seen: Annotated[Pointer[I64], SEEN]  # hashes of the level's sets; a lossy table
     sets: Annotated[Pointer[I64], 2 * SET_WORDS]
+    widths: Annotated[Pointer[U8], 2 * SETS]  # of those sets, without their sorted channels
     moves: Annotated[Pointer[I64], 2 * MOVES]  # from the high bits down: hardness, the set's number, the comparator
 
 
 @inline
 def broadest(width: int) -> int:
     """The most sets that a level has room for."""
-    return min(SET_WORDS // word_count(width), MOVES // max(1, width * (width - 1) // 2), 1 << 16)
+    return min(SET_WORDS // word_count(width), MOVES // max(1, width * (width - 1) // 2), SETS)
 
 
 @routine
-def beam_size(beam: Beam, words: Bitmap, width: int, size: int, layers: int, breadth: int, most: int) -> int:
+def beam_size(beam: Beam, words: Bitmap, width: int, surplus: int, sorting: int, breadth: int, most: int) -> int:
     """The size of a network that leaves one vector in each layer, or UNKNOWN if it finds none with at most `most`."""
-    if size <= layers:
+    if surplus <= 0:
         return 0
     length, breadth = word_count(width), min(breadth, broadest(width))
+    beam.sorting, beam.layers = sorting, size_of(words, width) - surplus - width
     beam.salt, beam.seen_count = beam.salt + 1, 1
     while beam.seen_count < min(SEEN, SEEN_FOR_EACH_SET * breadth):
         beam.seen_count *= 2
-    clear(beam.mover, width)
-    count = _list_moves(beam, words, width, size, 0, beam.moves)
+    copy_bytes(beam.sets, words, 8 * length)
+    count = _list_moves(beam, beam.sets, width, surplus, 0, beam.moves)
+    beam.widths[0] = beam.mover.width
 
     for used in range(1, most + 1):
-        heap, moves = beam.moves + MOVES * (~used & 1), beam.moves + MOVES * (used & 1)
-        sets = beam.sets + SET_WORDS * (used & 1)
+        old, new = ~used & 1, used & 1
+        heap, moves = beam.moves + MOVES * old, beam.moves + MOVES * new
         beam.salt += 1
         for at in range(count // 2 - 1, -1, -1):
             _sink(heap, count, at)
@@ -53,33 +60,38 @@ def beam_size(beam: Beam, words: Bitmap, width: int, size: int, layers: int, bre
             move, count = heap[0], count - 1
             heap[0] = heap[count]
             _sink(heap, count, 0)
-            result = sets + length * kept
-            size = compare(result, words + length * (move >> 8 & 0xFFFF), width, move & 15, move >> 4 & 15)
-            if size <= layers:
+            number = move >> 8 & SETS - 1
+            words, result = beam.sets + SET_WORDS * old + length * number, beam.sets + SET_WORDS * new + length * kept
+            width = beam.widths[SETS * old + number]
+            surplus = compare(result, words, width, move & 15, move >> 4 & 15) - beam.layers - width
+            if surplus <= 0:
                 return used
-            if _is_new(beam, _hash_of(result, length)):
-                more = _list_moves(beam, result, width, size, kept, moves + listed)
+            if _is_new(beam, _hash_of(result, word_count(width))):
+                more = _list_moves(beam, result, width, surplus, kept, moves + listed)
+                beam.widths[SETS * new + kept] = beam.mover.width
                 kept, listed = kept + (more > 0), listed + more
-        words, count = sets, listed
+        count = listed
     return UNKNOWN
 
 
 @routine
-def _list_moves(beam: Beam, words: Bitmap, width: int, size: int, number: int, moves: Pointer[int]) -> int:
+def _list_moves(beam: Beam, words: Bitmap, width: int, surplus: int, number: int, moves: Pointer[int]) -> int:
     """Write a set's moves and return their count. That is 0 if the level seems to have a similar set already."""
-    lay_out(beam.mover, words, width)
-    hot, cold, count = prunable(words, width, 1), prunable(words, width, 0), 0
+    mover = beam.mover
+    lay_out(mover, words, width, beam.sorting)
+    width, hot, cold, count = mover.width, mover.hot, mover.cold, 0
     for channel in range(width):
         beam.colours[channel] = (hot >> channel & 1) + (cold >> channel & 1)
     for high in range(1, width):
         for low in range(high):
-            merged = merged_by(beam.mover, width, low, high)
+            merged = merged_by(mover, width, low, high)
             colour = mixed(merged)
             beam.colours[low] += colour
             beam.colours[high] += colour
-            moves[count] = hardness(size - merged, hot, cold, low, high) << 24 | number << 8 | high << 4 | low
+            rank = hardness(surplus - merged, width, hot, cold, low, high)
+            moves[count] = rank << 24 | number << 8 | high << 4 | low
             count += merged > 0
-    shape = size
+    shape = surplus
     for channel in range(width):
         shape += mixed(beam.colours[channel])
     return count if _is_new(beam, shape) else 0

@@ -25,6 +25,7 @@ from sortcert.search.frames import (
     STUCK,
     Frame,
     Worker,
+    surplus_of,
 )
 from sortcert.search.greedy import greedy_size
 from sortcert.search.memo import forget, recall, remember
@@ -32,7 +33,7 @@ from sortcert.search.outbox import Outbox, post
 from sortcert.search.rules.order import advance_rule, begin_next_rule
 from sortcert.sets.bitmaps import identity
 from sortcert.sets.features import describe, fingerprint
-from sortcert.sets.layers import layer_count
+from sortcert.store.favourites import find_with
 from sortcert.store.layout import (
     ANY_STEP,
     BOUNDS,
@@ -47,7 +48,7 @@ from sortcert.store.layout import (
     unlock,
     view_of,
 )
-from sortcert.store.lookup import begin, find, fits_goal
+from sortcert.store.lookup import begin, fits_goal
 
 MARKS = 1 << 14
 # Why `run` returns. To tend means the bucket `worker.tended`, and the outbox or the arena if full.
@@ -136,8 +137,8 @@ def _enter(worker: Worker, team: Team, frame: Frame) -> int:
     if not frame.described:
         forget(facts)
         describe(goal.features, goal.words, frame.width, 0)
-    layers = layer_count(goal.features) if worker.selecting else frame.width + 1
-    if frame.size <= layers:
+    surplus = surplus_of(worker, frame)
+    if surplus <= 0:
         facts.upper = 0
         return REFUTED
     if bound == 1:
@@ -154,10 +155,10 @@ def _enter(worker: Worker, team: Team, frame: Frame) -> int:
         remember(worker.memo[0], facts)
         return ABSENT
 
-    if not facts.greedy:
-        facts.upper = min(facts.upper, greedy_size(worker.greedy, goal.words, frame.width, frame.size, layers))
-        facts.greedy = 1
-        if facts.upper < bound:
+    if not facts.effort:
+        size = greedy_size(worker.greedy, goal.words, frame.width, surplus, 1 - worker.selecting)
+        facts.upper, facts.effort = min(facts.upper, size), 1
+        if facts.upper < bound + frame.spare:
             remember(worker.memo[0], facts)
             return REFUTED
 
@@ -178,7 +179,7 @@ def look_up(worker: Worker, frame: Frame) -> bool:
     frame.since = store.count
     # Higher bounds almost never add a hit. But a whole cube's is what a run for fewer channels leaves behind.
     for bound in range(frame.bound, BOUNDS if frame.size == 1 << frame.width else frame.bound + 1):
-        if find(store, worker.query, frame.goal, bound, frame.witness):
+        if find_with(worker.favourites[0], store, worker.query, frame.goal, bound, frame.witness):
             count_use(entry_at(store, frame.witness.reference))
             frame.facts.reference, frame.facts.lower = frame.witness.reference, bound
             remember(worker.memo[0], frame.facts)
@@ -191,15 +192,13 @@ def _settled_by_others(worker: Worker, frame: Frame) -> bool:
     """Whether the memo has the frame's outcome, from another thread or from a similar set."""
     facts = frame.facts
     recall(worker.memo[0], facts)
-    if facts.upper < frame.bound:
-        frame.outcome = REFUTED
-        return True
-    if facts.lower >= frame.bound:
+    if frame.bound <= min(facts.lower, facts.upper):
         frame.outcome, worker.query.before = PROVED, ANY_STEP
         for negate in range(2):
             if fits_goal(worker.store[0], worker.query, facts.reference, negate, frame.goal, frame.witness):
                 return True
-    return False
+    frame.outcome = REFUTED
+    return facts.upper < frame.bound + frame.spare
 
 
 @inline

@@ -2,12 +2,15 @@
 
 from typing import Annotated
 
+from sortcert.jit.decorators import inline
 from sortcert.jit.memory import I64, U8, Pointer, Struct
 from sortcert.search.beam import Beam
 from sortcert.search.greedy import Greedy
 from sortcert.search.memo import Facts, Memo
 from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS
+from sortcert.sets.layers import layer_count
 from sortcert.sets.matcher import Goal
+from sortcert.store.favourites import Favourites
 from sortcert.store.layout import Draft, Store
 from sortcert.store.lookup import Query, Witness
 
@@ -36,6 +39,7 @@ class Child(Struct):
     size: I64
     proved: I64  # the bound that the witness gives
     target: I64
+    spare: I64  # it is searched only for a bound that lies this far below its best known network
     probed: I64  # the bound of its last probe
     since: I64  # the step count when that began
     deferred: I64
@@ -51,6 +55,7 @@ class Frame(Struct):
     bound: I64
     manner: I64
     guess: I64  # 1 if the frame below can do without this bound
+    spare: I64  # a guess is given up once a network has fewer comparators than the bound plus this
     opened: I64  # the worker's turn at which it was expanded
     breadth: I64  # of the next beam that is to look for a refutation; 0 if none is
     described: I64  # 1 if the goal's features are those of its set, from the probe just before
@@ -82,9 +87,11 @@ class Worker(Struct):
     memo: Pointer[Memo]
     frames: Pointer[Frame]
     beam: Pointer[Beam]
+    favourites: Pointer[Favourites]
     depth: I64
     turns: I64
     selecting: I64  # 1 if the sets are only to be collapsed, and so need not be well-behaved
+    eager_steps: I64  # until the store has so many, every guess is searched
     tended: I64  # the bucket that the last step went to
     step: Step
     draft: Draft
@@ -94,3 +101,9 @@ class Worker(Struct):
     query: Query
     refuted: I64  # how many expanded goals have proved false since they were last collected
     refutations: Annotated[Pointer[I64], 2 * REFUTATIONS]  # the last of them, as fingerprint and upper bound
+
+
+@inline
+def surplus_of(worker: Worker, frame: Frame) -> int:
+    """How many vectors a described frame's set has beyond one in each layer."""
+    return frame.size - (layer_count(frame.goal.features) if worker.selecting else frame.width + 1)

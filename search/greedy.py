@@ -4,9 +4,10 @@ from typing import Annotated
 
 from sortcert.jit.decorators import routine
 from sortcert.jit.memory import I64, Pointer, Struct
+from sortcert.jit.scalar import copy_bytes
 from sortcert.search.memo import UNKNOWN
-from sortcert.search.moves import Mover, clear, hardness, lay_out, merged_by, prunable
-from sortcert.sets.bitmaps import MAX_WORDS, Bitmap, compare
+from sortcert.search.moves import Mover, hardness, lay_out, merged_by
+from sortcert.sets.bitmaps import MAX_WORDS, Bitmap, compare, word_count
 
 USELESS = 1 << 60  # ranks a comparator that merges nothing after all others
 
@@ -17,24 +18,22 @@ class Greedy(Struct):
 
 
 @routine
-def greedy_size(room: Greedy, words: Bitmap, width: int, size: int, layers: int) -> int:
+def greedy_size(room: Greedy, words: Bitmap, width: int, surplus: int, sorting: int) -> int:
     """How many comparators leave one vector in each of a set's layers this way, or UNKNOWN if it gets stuck."""
-    count, hot, cold = 0, prunable(words, width, 1), prunable(words, width, 0)
-    clear(room.mover, width)
-    while size > layers:
-        lay_out(room.mover, words, width)
-        best = USELESS
+    count, mover, current, following = 0, room.mover, room.sets, room.sets + MAX_WORDS
+    copy_bytes(current, words, 8 * word_count(width))
+    while surplus > 0:
+        lay_out(mover, current, width, sorting)
+        best, width, hot, cold = USELESS, mover.width, mover.hot, mover.cold
         for high in range(1, width):
             for low in range(high):
-                merged = merged_by(room.mover, width, low, high)
-                rank = hardness(size - merged, hot, cold, low, high) << 8 | high << 4 | low
+                merged = merged_by(mover, width, low, high)
+                rank = hardness(surplus - merged, width, hot, cold, low, high) << 8 | high << 4 | low
                 best = min(best, rank if merged else USELESS)
         if best == USELESS:
             return UNKNOWN
-        low, high, result = best & 15, best >> 4 & 15, room.sets + MAX_WORDS * (count & 1)
-        size = compare(result, words, width, low, high)
-        hot = hot & ~(1 << low) | (hot >> low & 1) << high
-        cold = cold & ~(1 << high) | (cold >> high & 1) << low
-        words = result
-        count += 1
+        low, high = best & 15, best >> 4 & 15
+        surplus -= merged_by(mover, width, low, high)
+        compare(following, current, width, low, high)
+        count, current, following = count + 1, following, current
     return count

@@ -34,7 +34,7 @@ class Facts(Struct):
     lower: I64  # that set's bound
     upper: I64
     absent: I64  # the least bound for which a probe has found nothing
-    greedy: I64  # 1 once the greedy network is in `upper`
+    effort: I64  # how many ever dearer searches for a network are in `upper`; at most 7
 
 
 class MemoTable:
@@ -74,7 +74,7 @@ def expect(memo: Memo, fingerprint: int) -> None:
 
 @inline
 def forget(facts: Facts) -> None:
-    facts.reference, facts.lower, facts.upper, facts.absent, facts.greedy = NOTHING, 0, UNKNOWN, UNKNOWN, 0
+    facts.reference, facts.lower, facts.upper, facts.absent, facts.effort = NOTHING, 0, UNKNOWN, UNKNOWN, 0
 
 
 @routine
@@ -88,7 +88,7 @@ def recall(memo: Memo, facts: Facts) -> int:
                 facts.reference, facts.lower = known & 0xFFFF_FFFF, known >> 32 & 255
             facts.upper = min(facts.upper, known >> 40 & 255)
             facts.absent = min(facts.absent, known >> 48 & 255)
-            facts.greedy |= known >> 56 & 1
+            facts.effort = max(facts.effort, known >> 56 & 7)
             return at
     return -1
 
@@ -101,7 +101,7 @@ def remember(memo: Memo, facts: Facts) -> None:
         at = 0
         for word in range(LINE_WORDS - 1, 1, -1):
             line[word] = line[word - 2]
-    known = facts.reference | facts.lower << 32 | facts.upper << 40 | facts.absent << 48 | facts.greedy << 56 | 1 << 57
+    known = facts.reference | facts.lower << 32 | facts.upper << 40 | facts.absent << 48 | facts.effort << 56 | 1 << 59
     line[at], line[at + 1] = known, known ^ facts.fingerprint
 
 

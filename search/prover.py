@@ -19,8 +19,10 @@ from sortcert.search.estimate import fraction_done, path_of
 from sortcert.search.frames import INSIST, MAX_DEPTH, NEW, PROVED, Frame, Worker
 from sortcert.search.memo import MemoTable
 from sortcert.search.outbox import empty_outbox, filled_part, is_full
+from sortcert.search.vetting import EAGER_STEPS
 from sortcert.sets.bitmaps import size_of
 from sortcert.sets.layers import root_set
+from sortcert.store.favourites import Favourites
 from sortcert.store.index import Index
 from sortcert.store.layout import BOUNDS, NOTHING, publish
 
@@ -107,7 +109,7 @@ class Prover:
             root, worker.selecting = Frame.at(worker.frames, 0), selecting
             root.goal.words.view(len(words))[:] = words
             root.width, root.size, root.bound = width, size_of(root.goal.words, width), bound
-            root.guess = 1
+            root.guess, root.spare = 1, 0
             root.stage, root.manner, root.described, root.since, worker.depth = NEW, INSIST, 0, 0, 0
         engine.run(self.workers[0], self.team, 0)  # compile here, where Ctrl-C is heard
 
@@ -169,4 +171,6 @@ class Prover:
     def _new_worker(self) -> Worker:
         frames = reserve((MAX_DEPTH + 1) * Frame.nbytes, dense=True)
         room, beam = reserve(Worker.nbytes, dense=True), reserve(Beam.nbytes, dense=False)
-        return Worker(room, store=self.index.store, memo=self._memo.memo, frames=frames, beam=beam)
+        favourites = reserve(Favourites.nbytes, dense=False)
+        parts = {"memo": self._memo.memo, "frames": frames, "beam": beam, "favourites": favourites}
+        return Worker(room, store=self.index.store, eager_steps=EAGER_STEPS, **parts)

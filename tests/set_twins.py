@@ -2,6 +2,7 @@
 
 from collections import Counter
 from itertools import permutations, product
+from math import prod
 
 import numpy as np
 from hypothesis import strategies as st
@@ -57,14 +58,27 @@ def subsumes(small, big, width):
     return embeds(small, big, width, 0) or embeds(small, big, width, 1)
 
 
+def prunable(vectors, width, value):
+    return [i for i in range(width) if tuple(int((j == i) == value) for j in range(width)) in vectors]
+
+
+def without_sorted_channels(vectors, width):
+    for value in (1, 0):
+        if width > 2 and len(channels := prunable(vectors, width, value)) == 1:
+            return without_sorted_channels(pruned(vectors, channels[0], value), width - 1)
+    return vectors, width
+
+
 def hardness(vectors, width):
-    weights = Counter(map(sum, vectors))
-    return len(vectors) * (weights[1] + 2) * (weights[width - 1] + 2)
+    counts = [len(prunable(vectors, width, value)) for value in (1, 0)]
+    return (len(vectors) - width - 1) * prod(count + 4 if count > 1 else 3 for count in counts)
 
 
-def greedy_size(vectors, width):
+def greedy_size(vectors, width, sorting):
     count = 0
     while len(vectors) > width + 1:
+        if sorting:
+            vectors, width = without_sorted_channels(vectors, width)
         options = [compared(vectors, low, high) for high in range(width) for low in range(high)]
         smaller = [each for each in options if len(each) < len(vectors)]
         if not smaller:

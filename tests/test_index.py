@@ -12,6 +12,7 @@ from sortcert.jit.memory import pointer
 from sortcert.sets.features import describe
 from sortcert.sets.matcher import match
 from sortcert.store import index as index_module
+from sortcert.store.favourites import BOUNDS_APART, PLACES, Favourites, find_with
 from sortcert.store.index import Index
 from sortcert.store.layout import ANY_STEP, GRAIN, GROUP_SIZE, LEAF_SIZE, Entry
 from sortcert.store.lookup import begin, find
@@ -28,10 +29,10 @@ def columns(sets):
     return np.full(len(sets), WIDTH, np.uint8), np.full(len(sets), BOUND, np.uint8), words.view(np.uint8)
 
 
-def ask(searcher, vectors):
+def ask(searcher, vectors, since=0):
     searcher.goal.words.view(2)[:] = twin.to_words(vectors, WIDTH)
     describe(searcher.goal.features, searcher.goal.words, WIDTH, 0)
-    begin(searcher.query, searcher.goal, 0, ANY_STEP)
+    begin(searcher.query, searcher.goal, since, ANY_STEP)
 
 
 @pytest.fixture(scope="module", params=["at once", "one by one", "in tiers"])
@@ -74,6 +75,37 @@ def test_a_look_up_agrees_with_a_scan(filled):
         answers.append(any(match(matcher, words, negate, goal) for words in bitmaps for negate in (0, 1)))
         assert find(index.store, searcher.query, goal, BOUND, searcher.found) == answers[-1]
     assert set(answers) == {False, True}
+
+
+def test_favourites_change_no_answer_as_they_are_replaced(filled):
+    index, stored, source = filled
+    searcher, favourites = Searcher(), Favourites()
+    targets = source.choices(stored[: 2 * PLACES], k=5 * PLACES) + sparse_sets(source, 100, (10, 30))
+    source.shuffle(targets)
+    for target in (twin.shuffled(source, each, WIDTH) for each in targets):
+        ask(searcher, target)
+        expected = find(index.store, searcher.query, searcher.goal, BOUND, searcher.found)
+        assert find_with(favourites, index.store, searcher.query, searcher.goal, BOUND, searcher.found) == expected
+        if expected:
+            witness = stored[index.steps_of(np.array([searcher.found.reference]))[0]]
+            assert twin.image(witness, WIDTH, searcher.found.negate, searcher.found.permutation) <= target
+
+
+def test_a_favourite_is_found_without_the_index_but_only_for_its_own_bound():
+    source, index, searcher, favourites = random.Random(2), Index(1 << 30), Searcher(), Favourites()
+    stored = sparse_sets(source, 300, (9, 30))
+    widths, bounds, sets = columns(stored)
+    index.include(widths, bounds, index.place(widths, bounds, sets))
+    index.tend(WIDTH, BOUND + BOUNDS_APART)
+
+    def found(vectors, since, bound=BOUND):
+        ask(searcher, twin.shuffled(source, vectors, WIDTH), since)
+        return find_with(favourites, index.store, searcher.query, searcher.goal, bound, searcher.found)
+
+    assert not found(stored[0], since=len(stored))
+    assert all(found(each, since=0) for each in stored)
+    assert all(found(each, since=len(stored)) for each in stored)
+    assert not found(stored[0], since=0, bound=BOUND + BOUNDS_APART)
 
 
 def test_a_reader_keeps_alive_what_is_retired_under_it(monkeypatch):

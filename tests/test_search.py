@@ -17,6 +17,7 @@ from sortcert.formats.errors import DamagedFile, LimitExceeded, Refuted
 from sortcert.formats.steps import Claim, Steps, Witness
 from sortcert.formats.subject import Subject
 from sortcert.jit.memory import pointer
+from sortcert.search import prover as prover_module
 from sortcert.search.beam import Beam, beam_size
 from sortcert.search.estimate import fraction_done
 from sortcert.search.frames import PLAN_STATES, Child
@@ -69,14 +70,14 @@ def test_exact_sizes_against_trying_every_network(width, chains, random):
 
 
 @settings(max_examples=40)
-@given(st.integers(2, 5), st.integers(0, 5), st.sampled_from([1, 3, 500]), twin.randoms)
-def test_a_beam_never_beats_the_best_network_and_a_broad_one_meets_it(width, length, breadth, random):
+@given(st.integers(2, 5), st.integers(0, 5), st.sampled_from([1, 3, 500]), st.integers(0, 1), twin.randoms)
+def test_a_beam_never_beats_the_best_network_and_a_broad_one_meets_it(width, length, breadth, sorting, random):
     words = outputs_of(width, [tuple(random.sample(range(width), 2)) for _ in range(length)])
     vectors = twin.to_vectors(words, width)
     best = fewest(vectors, width)
 
     def found(most):
-        return beam_size(Beam(), pointer(words), width, len(vectors), width + 1, breadth, most)
+        return beam_size(Beam(), pointer(words), width, len(vectors) - width - 1, sorting, breadth, most)
 
     assert best <= found(20) <= (best if breadth == 500 else 20)
     assert best == 0 or found(best - 1) == UNKNOWN
@@ -86,6 +87,18 @@ def test_a_beam_refutes_a_false_bound_before_its_successors_are_proved():
     prover = Prover(threads=1, memory=MEMORY)
     assert not prover.prove(Question(outputs_of(10, ()), 10, 31)).holds
     assert prover.step_count < 15_000
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_sparing_comparators_moves_work_to_wider_steps_and_still_proves_the_bound(tmp_path, monkeypatch, cli, threads):
+    def wide_steps(name):
+        prove(tmp_path / name, 10, 29, threads=threads)
+        return sum((each.width == 10).sum() for each in BoundsReader(tmp_path / name) if isinstance(each, Steps))
+
+    eager = wide_steps("eager.bounds")
+    monkeypatch.setattr(prover_module, "EAGER_STEPS", 0)
+    assert wide_steps("sparing.bounds") > eager
+    assert cli("verify", generate(tmp_path / "sparing.bounds")).stdout.endswith("VERIFIED s(10) >= 29\n")
 
 
 @pytest.mark.parametrize("threads", [1, 5])
@@ -179,13 +192,23 @@ def test_a_failing_journal_is_given_nothing_more():
     assert len(calls) == 1
 
 
-@given(st.lists(st.tuples(st.integers(8, 300), st.integers(5, 12), st.integers(0, 12)), max_size=5))
-def test_a_plan_is_the_cheapest_that_suffices(known):
+@given(
+    st.lists(st.tuples(st.integers(8, 300), st.integers(5, 14), st.integers(0, 12), st.integers(7, 14)), max_size=5),
+    st.integers(0, 2),
+)
+def test_a_plan_is_the_cheapest_that_suffices(known, spare):
     bound, array = 12, Child.array(len(known))
     children = [Child.at(array, at) for at in range(len(known))]
-    for child, (size, upper, lower) in zip(children, known, strict=True):
-        child.size, child.facts.absent, child.facts.upper, child.facts.lower = size, UNKNOWN, upper, min(lower, upper)
-    choices = [[0, *range(bound - SPAN, min(child.facts.upper, bound - 1) + 1)] for child in children]
+    for child, (size, upper, lower, absent) in zip(children, known, strict=True):
+        child.size, child.spare = size, spare
+        child.facts.absent, child.facts.upper, child.facts.lower = absent, upper, min(lower, upper)
+
+    def may_ask(facts, target):
+        return target <= facts.upper and (
+            target <= facts.lower or target < facts.absent or target + spare <= facts.upper
+        )
+
+    choices = [[0, *(k for k in range(bound - SPAN, bound) if may_ask(child.facts, k))] for child in children]
 
     def cost(targets):
         state = sum(2 << target - bound + SPAN for target in targets if target) | (0 in targets)

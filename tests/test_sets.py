@@ -71,15 +71,15 @@ def test_interior(case):
     assert to_vectors(words, width) == twin.interior(vectors, width)
 
 
-@given(st.integers(2, 8), st.integers(0, 12), twin.randoms)
-def test_outputs_and_greedy(width, length, random):
+@given(st.integers(2, 8), st.integers(0, 12), st.booleans(), twin.randoms)
+def test_outputs_and_greedy(width, length, sorting, random):
     network, vectors = [tuple(random.sample(range(width), 2)) for _ in range(length)], twin.cube(width)
     for pair in network:
         vectors = twin.compared(vectors, *pair)
     words = bitmaps.outputs_of(width, network)
     assert to_vectors(words, width) == vectors
-    expected = twin.greedy_size(vectors, width)
-    assert greedy_size(Greedy(), pointer(words), width, len(vectors), width + 1) == (
+    expected = twin.greedy_size(vectors, width, sorting)
+    assert greedy_size(Greedy(), pointer(words), width, len(vectors) - width - 1, int(sorting)) == (
         UNKNOWN if expected is None else expected
     )
 

@@ -24,6 +24,7 @@ from sortcert.search.greedy import greedy_size
 from sortcert.search.memo import expect, forget, recall, remember
 from sortcert.search.rules.children import keep, needed_by, take
 from sortcert.search.rules.huffman_plans import NEVER, cost_of, plan
+from sortcert.search.vetting import is_vetted, spare_for, vet
 from sortcert.sets.bitmaps import Bitmap, add, extreme, has, huffman_share, keep_interior, prune, unprune, word_count
 from sortcert.sets.features import describe, fingerprint
 from sortcert.store.layout import NOTHING
@@ -56,10 +57,11 @@ def begin(worker: Worker, frame: Frame, above: Frame) -> None:
             break
     frame.count = count
 
-    length = word_count(frame.width - 1)
+    length, spare = word_count(frame.width - 1), 0 if frame.unique else spare_for(worker, frame.width - 1)
     for number in range(count):
         child, words = frame.children[number], worker.images + length * number
         child.proved, child.deferred, child.probed, child.witness.reference = 0, 0, 0, NOTHING
+        child.spare = spare
         forget(child.facts)
         if not frame.unique:
             child.size = _pruned(words, frame, child)
@@ -69,9 +71,10 @@ def begin(worker: Worker, frame: Frame, above: Frame) -> None:
     for number in range(0 if frame.unique else count):
         child = frame.children[number]
         recall(worker.memo[0], child.facts)
-        if not child.facts.greedy:
-            size = greedy_size(worker.greedy, worker.images + length * number, frame.width - 1, child.size, frame.width)
-            child.facts.upper, child.facts.greedy = min(child.facts.upper, size), 1
+        if not child.facts.effort:
+            words, surplus = worker.images + length * number, child.size - frame.width
+            size = greedy_size(worker.greedy, words, frame.width - 1, surplus, 1)
+            child.facts.upper, child.facts.effort = min(child.facts.upper, size), 1
             remember(worker.memo[0], child.facts)
 
 
@@ -91,24 +94,15 @@ def advance(worker: Worker, frame: Frame, above: Frame) -> int:
             frame.facts.upper = min(frame.facts.upper, above.facts.upper)
             return REFUTED
         else:
-            child.facts.upper = above.facts.upper
+            child.facts.upper = min(child.facts.upper, above.facts.upper)
 
     if frame.unique:
         frame.side, frame.children[0].target = frame.children[0].value, frame.bound
+        best = -1 if frame.children[0].proved else 0
     else:
-        frame.side = plan(worker, frame)
-        if frame.side < 0:
-            return STUCK
-
-    best, best_rank = -1, NEVER
-    for number in range(frame.count):
-        child = frame.children[number]
-        if child.value == frame.side and child.target > child.proved:
-            rank = 0 if frame.unique else _rank(child, frame.bound)
-            if rank < best_rank:
-                best, best_rank = number, rank
+        best = _next_child(worker, frame)
     if best < 0:
-        return PROVED
+        return STUCK if frame.side < 0 else PROVED
 
     child = frame.children[best]
     above.described = best == frame.current and above.outcome == ABSENT
@@ -116,18 +110,52 @@ def advance(worker: Worker, frame: Frame, above: Frame) -> int:
         above.size = _pruned(above.goal.words, frame, child)
     frame.current, above.width, above.bound = best, frame.width - 1, child.target
     above.guess, above.since = 1 - frame.unique, child.since if child.probed == child.target else 0
-    if frame.unique or child.deferred:
+    above.spare = child.spare if _needs_search(child) else 0
+    if frame.unique:
         above.manner = INSIST
+    elif child.target < child.facts.absent:
+        above.manner = PROBE
     else:
-        above.manner = PROBE if child.target < child.facts.absent else POLITE
+        above.manner = INSIST if child.deferred else POLITE
     return DESCEND
+
+
+@routine
+def _next_child(worker: Worker, frame: Frame) -> int:
+    """Plan, and choose the child to work on, or -1. No search begins before all that the plan needs are vetted."""
+    while True:
+        frame.side = plan(worker, frame)
+        best, best_rank, doubted, first_turn = -1, NEVER, -1, NEVER
+        for number in range(frame.count):
+            child = frame.children[number]
+            if child.value == frame.side and child.target > child.proved:
+                rank = _rank(child, frame.bound)
+                if rank < best_rank:
+                    best, best_rank = number, rank
+                if _needs_search(child) and not is_vetted(child, frame.width - 1) and _turn_to_vet(child) < first_turn:
+                    doubted, first_turn = number, _turn_to_vet(child)
+        if doubted < 0 or not _needs_search(frame.children[best]):
+            return best
+        _pruned(worker.images, frame, frame.children[doubted])
+        vet(worker, frame.children[doubted], worker.images, frame.width - 1)
+
+
+@inline
+def _needs_search(child: Child) -> bool:
+    return child.target >= child.facts.absent and child.target > child.facts.lower
+
+
+@inline
+def _turn_to_vet(child: Child) -> int:
+    """Cheap beams come first, and then those on the children whose networks are nearest to their targets."""
+    return child.facts.effort << 8 | child.facts.upper - child.target
 
 
 @inline
 def _rank(child: Child, bound: int) -> int:
     """The child with the lowest rank is the next to work on."""
-    needs_search = child.target >= child.facts.absent
-    return cost_of(child, child.target, bound) + NEEDS_SEARCH * needs_search + TAKEN_BY_OTHERS * child.deferred
+    delay = NEEDS_SEARCH * _needs_search(child) + TAKEN_BY_OTHERS * child.deferred
+    return cost_of(child, child.target, bound) + delay
 
 
 @routine

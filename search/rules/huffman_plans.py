@@ -1,6 +1,6 @@
 """Plans a Huffman step: which bound to ask of each child, so that the sum suffices at the least estimated cost."""
 
-from sortcert.jit.decorators import routine
+from sortcert.jit.decorators import inline, routine
 from sortcert.jit.memory import Pointer
 from sortcert.search.frames import PLAN_STATES, Child, Frame, Worker
 
@@ -23,6 +23,13 @@ def cost_of(child: Child, target: int, bound: int) -> int:
     return ((1 << 50) // (squared * squared) + 256) << scale >> 4
 
 
+@inline
+def _ceiling(child: Child, bound: int) -> int:
+    """The most that may be asked of a child: what is known, what a probe may find, or what is worth a search."""
+    facts = child.facts
+    return min(bound - 1, facts.upper, max(child.proved, facts.lower, facts.absent - 1, facts.upper - child.spare))
+
+
 @routine
 def plan(worker: Worker, frame: Frame) -> int:
     """Set the targets of the children on the cheaper side, and return its value, or -1 if neither can succeed."""
@@ -39,7 +46,7 @@ def plan_side(costs: Pointer[int], children: Pointer[Child], count: int, bound: 
     """A knapsack. Row i of `costs` holds the least that children from i on cost, starting from each state."""
     reach = 0
     for number in range(count):
-        top = min(children[number].facts.upper, bound - 1) - bound + SPAN
+        top = _ceiling(children[number], bound) - bound + SPAN
         reach += 2 << top if top >= 0 else 1
     if reach < ENOUGH:
         return NEVER
@@ -52,7 +59,7 @@ def plan_side(costs: Pointer[int], children: Pointer[Child], count: int, bound: 
         later = row + PLAN_STATES
         for state in range(PLAN_STATES):
             row[state] = later[state | 1]
-        for target in range(max(0, bound - SPAN), min(child.facts.upper, bound - 1) + 1):
+        for target in range(max(0, bound - SPAN), _ceiling(child, bound) + 1):
             cost, gain = cost_of(child, target, bound), 2 << target - bound + SPAN
             for state in range(PLAN_STATES):
                 row[state] = min(row[state], cost + later[min(state + gain, ENOUGH)])

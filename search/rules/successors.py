@@ -55,6 +55,7 @@ def advance(worker: Worker, frame: Frame, above: Frame) -> int:
                 compare(above.goal.words, frame.goal.words, frame.width, child.low, child.high)
                 above.width, above.size, above.bound = frame.width, child.size, frame.bound - 1
                 above.manner, above.described, above.since, above.guess = INSIST if deferred else POLITE, 0, 0, 0
+                above.spare = 0
                 return DESCEND
     return PROVED
 

@@ -61,7 +61,7 @@ def advance(worker: Worker, frame: Frame, above: Frame) -> int:
     child = frame.children[frame.current]
     prune(above.goal.words, frame.goal.words, frame.width, child.channel, child.value)
     above.width, above.size, above.bound, above.described = frame.width - 1, child.size, child.target, 0
-    above.guess = 1 - frame.unique
+    above.guess, above.spare = 1 - frame.unique, 0
     above.manner, above.since = PROBE if probing else INSIST, child.since if child.probed else 0
     return DESCEND
 

@@ -13,7 +13,7 @@ from sortcert.host.units import parse_size
 
 MAX_THREADS = 1024
 USUAL_STACK_BYTES = 8 << 20
-THREAD_BYTES = 6 << 20  # of address space, for a search thread's frames and its room for look-ups
+THREAD_BYTES = 13 << 20  # of address space, for a search thread's frames, favourites and room for look-ups
 THREADS_SHARE = 0.125  # of a limited address space; the store and its index need the rest
 M_ARENA_MAX = -8  # the number of this option in glibc's malloc.h
 

@@ -82,6 +82,7 @@ class Store(Struct):
     lock: Annotated[Pointer[Shared], 1]
     used: Shared  # grains of the arena
     count: Shared
+    of_width: Annotated[Pointer[Shared], MAX_WIDTH + 1]  # the same count, for each width
 
 
 class Draft(Struct):
@@ -177,6 +178,7 @@ def place_entry(store: Store, draft: Draft, words: Bitmap, bound: int) -> int:
     copy_bytes(words_of(entry), words, 8 * word_count(width))
     store.used += 1 + width + (word_count(width) + 1) // 2
     store.count += 1
+    store.of_width[width] += 1
     return reference
 
 

@@ -96,7 +96,7 @@ def find(store: Store, query: Query, goal: Goal, bound: int, found: Witness) -> 
         leaf, end = (0, run.popular) if popular else (run.popular, max(1, run.leaf_count))
         if leaf == end or run.horizon <= query.since:
             continue
-        _shorten_for(query, run)
+        shorten_for(query, run)
         batch = FIRST_BATCH
         while leaf < end:
             if run.leaf_count:
@@ -110,7 +110,7 @@ def find(store: Store, query: Query, goal: Goal, bound: int, found: Witness) -> 
 
 
 @inline
-def _shorten_for(query: Query, run: Run) -> None:
+def shorten_for(query: Query, run: Run) -> None:
     if not query.shortened or not same_address(run.selection, query.selection):
         query.shortened, query.selection = 1, run.selection
         for negate in range(2):

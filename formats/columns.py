@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sortcert.formats.errors import DamagedFile, LimitExceeded
-from sortcert.formats.layouts import BLOCK, BOUNDS, MAX_COMPARATORS, NO_STEP_TAG, parse_whole
+from sortcert.formats.layouts import BLOCK, BOUNDS, HINTS, MAX_COMPARATORS, NO_STEP_TAG, parse_whole
 from sortcert.formats.limits import check_width
 from sortcert.formats.steps import (
     BITMAP_BYTES,
@@ -39,8 +39,7 @@ def encode_block(steps: Steps, first: int) -> tuple[bytes, bytes]:
     }
     for column in "width", "bound", "sets", "rule", "witness_count":
         fields[column] = getattr(steps, column).astype(np.uint8, copy=False).tobytes()
-    data, bounds_end = BLOCK.build(fields), len(BOUNDS.build(fields))
-    return data[:bounds_end], data[bounds_end:]
+    return BOUNDS.build(fields), HINTS.build(fields)
 
 
 def decode_bounds(data: bytes, name: str) -> Steps:

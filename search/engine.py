@@ -70,6 +70,8 @@ def run(worker: Worker, team: Team, turns: int) -> int:
         worker.turns += 1
         if worker.turns % REVIEW_TURNS == 0:
             review(worker)
+            if team.patience:
+                _drop_settled(worker)
         frame, above = worker.frames[worker.depth], worker.frames[worker.depth + 1]
         if frame.stage == NEW:
             outcome = _enter(worker, team, frame)
@@ -111,8 +113,6 @@ def run(worker: Worker, team: Team, turns: int) -> int:
             return TEND
         if worker.depth < 0:
             return FINISHED
-    if team.patience:
-        _drop_settled(worker)
     return PAUSED
 
 

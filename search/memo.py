@@ -47,9 +47,13 @@ class MemoTable:
         self.memo = Memo(table=self._table, lines=FIRST_LINES)
 
     def grow_for(self, steps: int) -> None:
-        with self._resizing:
-            while 2 * self.memo.lines <= min(self._most_lines, 2 * LINES_FOR_EACH_STEP * steps):
-                double(self.memo)
+        """A thread that finds another at this goes on with its search."""
+        if self._resizing.acquire(blocking=False):
+            try:
+                while 2 * self.memo.lines <= min(self._most_lines, 2 * LINES_FOR_EACH_STEP * steps):
+                    double(self.memo)
+            finally:
+                self._resizing.release()
 
     def shrink(self) -> bool:
         """Give half of the table back for good, unless it is as small as it gets."""

@@ -26,10 +26,9 @@ from sortcert.store.favourites import Favourites
 from sortcert.store.index import Index
 from sortcert.store.layout import BOUNDS, NOTHING, publish
 
-TURNS = 2048  # some milliseconds: soon enough for Ctrl-C, and rarely enough for the interpreter's lock
+TURNS = 4096  # some milliseconds: soon enough for Ctrl-C, and rarely enough for the interpreter's lock
 FLUSH_SECONDS = 5.0
 TICK_SECONDS = 0.25
-ESTIMATE_SECONDS = 2.0
 ESTIMATORS = 2  # threads whose place is read for the estimate: one may be far ahead, on a sibling
 PATIENCE = 1000  # steps for each further thread; on two threads, anything from 100 up does about as well
 
@@ -71,17 +70,15 @@ class Prover:
         self._outbox = empty_outbox(threads)
         self.team.outbox.view(1)[0] = self._outbox[0].address
         self._flushing = threading.Lock()
-        self._estimate = self._estimate_due = 0.0
+        self._estimate = 0.0
 
     @property
     def step_count(self) -> int:
         return self.index.store.count
 
     def fraction_done(self) -> float:
-        if time.monotonic() >= self._estimate_due:
-            now = min(fraction_done(path_of(worker)) for worker in self.workers[:ESTIMATORS])
-            self._estimate = max(self._estimate, now)
-            self._estimate_due = time.monotonic() + ESTIMATE_SECONDS
+        now = min(fraction_done(path_of(worker)) for worker in self.workers[:ESTIMATORS])
+        self._estimate = max(self._estimate, now)
         return self._estimate
 
     def load(self, batches: Iterable[Steps]) -> None:
@@ -104,7 +101,7 @@ class Prover:
 
     def pose(self, question: Question) -> None:
         words, width, bound, selecting = question
-        self._estimate, self._estimate_due = 0.0, time.monotonic() + ESTIMATE_SECONDS
+        self._estimate = 0.0
         for worker in self.workers:
             root, worker.selecting = Frame.at(worker.frames, 0), selecting
             root.goal.words.view(len(words))[:] = words
@@ -132,19 +129,23 @@ class Prover:
         finally:
             self._flush()
 
+    def advance(self, worker: Worker, turns: int) -> None:
+        """Let one worker take some turns at the posed question, and tend what it has filled."""
+        era = self.index.era
+        reason = engine.run(worker, self.team, turns)
+        del era
+        if reason == engine.TEND:
+            self.index.check_room()
+            if self.index.tend(*divmod(worker.tended, BOUNDS)):
+                self._memo.grow_for(self.step_count)  # not on a full outbox, whose moment depends on the clock
+            if is_full(self._outbox[0]):
+                self._flush(only_if_full=True)
+
     def _work(self, worker: Worker, stop: threading.Event) -> Answer | None:
         while worker.depth >= 0:
             if stop.is_set():
                 return None
-            era = self.index.era
-            reason = engine.run(worker, self.team, TURNS)
-            del era
-            if reason == engine.TEND:
-                self.index.check_room()
-                if self.index.tend(*divmod(worker.tended, BOUNDS)):
-                    self._memo.grow_for(self.step_count)  # not on a full outbox, whose moment depends on the clock
-                if is_full(self._outbox[0]):
-                    self._flush(only_if_full=True)
+            self.advance(worker, TURNS)
         root = Frame.at(worker.frames, 0)
         found = root.witness
         if root.outcome != PROVED or found.reference == NOTHING:

@@ -23,6 +23,12 @@ class Outcome(NamedTuple):
     stdout: str
     stderr: str
 
+    @property
+    def last_line(self) -> str:
+        """Of the output of a command that has succeeded."""
+        assert self.exit_code == 0, self.stderr
+        return self.stdout.splitlines()[-1]
+
 
 @pytest.fixture(scope="session")
 def shared_data() -> Path:

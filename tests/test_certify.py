@@ -17,15 +17,10 @@ from sortcert.formats.bounds import content_hash
 from sortcert.formats.subject import Subject
 
 
-def last_line(outcome):
-    assert outcome.exit_code == 0, outcome.stderr
-    return outcome.stdout.splitlines()[-1]
-
-
 @pytest.mark.parametrize(("channels", "size"), list(enumerate([0, 1, 3, 5, 9, 12, 16, 19, 25, 29], start=1)))
 def test_known_sizes(cli, tmp_path, channels, size):
     outcome = cli("certify", channels, "--out", tmp_path)
-    assert last_line(outcome) == f"VERIFIED s({channels}) = {size}"
+    assert outcome.last_line == f"VERIFIED s({channels}) = {size}"
     assert {file.name for file in tmp_path.iterdir()} == {
         f"s{channels}.{end}" for end in ("bounds", "cert", "json", "svg")
     }
@@ -61,7 +56,7 @@ def test_any_prefix_against_trying_every_network(tmp_path_factory, network):
 def test_a_reversed_prefix_is_said_to_be_untangled(cli, tmp_path):
     (tmp_path / "prefix").write_text("1:0,2:3")
     outcome = cli("certify", 4, "--prefix", tmp_path / "prefix", "--out", tmp_path)
-    assert last_line(outcome) == "VERIFIED s(4 after 0:1,2:3) = 3"
+    assert outcome.last_line == "VERIFIED s(4 after 0:1,2:3) = 3"
     assert "untangled" in outcome.stdout
 
 
@@ -76,14 +71,14 @@ def test_the_search_finds_the_network_where_the_beam_does_not(tmp_path, monkeypa
 def test_a_given_network_is_the_upper_bound(cli, tmp_path):
     Network(5, bubble_sort(5)).save(tmp_path / "slow.json")
     outcome = cli("certify", 5, "--network", tmp_path / "slow.json", "--out", tmp_path)
-    assert last_line(outcome) == "VERIFIED 9 <= s(5) <= 10"
+    assert outcome.last_line == "VERIFIED 9 <= s(5) <= 10"
     assert "is not optimal: it has 10 comparators, and 9 suffice" in outcome.stdout
 
-    assert last_line(cli("certify", 5, "--out", tmp_path)) == "VERIFIED s(5) = 9"
+    assert cli("certify", 5, "--out", tmp_path).last_line == "VERIFIED s(5) = 9"
     mine = "# mine\n" + Network.read(tmp_path / "s5.cert").format("knuth")
     (tmp_path / "s5.json").write_text(mine)
     outcome = cli("certify", 5, "--network", tmp_path / "s5.json", "--out", tmp_path)
-    assert last_line(outcome) == "VERIFIED s(5) = 9"
+    assert outcome.last_line == "VERIFIED s(5) = 9"
     assert "the given network is optimal" in outcome.stdout
     assert (tmp_path / "s5.json").read_text() == mine
 
@@ -105,11 +100,11 @@ def test_json_is_one_object(cli, tmp_path):
 
 def test_the_stages_alone_make_the_same_files(cli, tmp_path):
     cli("certify", 7, "--threads", 1, "--out", tmp_path)
-    assert "VERIFIED" not in last_line(cli("search", 7, "--threads", 1, "-o", tmp_path / "bounds"))
-    assert "VERIFIED" not in last_line(cli("certgen", tmp_path / "bounds", "-o", tmp_path / "cert"))
+    assert "VERIFIED" not in cli("search", 7, "--threads", 1, "-o", tmp_path / "bounds").last_line
+    assert "VERIFIED" not in cli("certgen", tmp_path / "bounds", "-o", tmp_path / "cert").last_line
     assert (tmp_path / "cert").read_bytes() == (tmp_path / "s7.cert").read_bytes()
     assert cli("certgen", tmp_path / "bounds", "--no-hints", "-o", tmp_path / "cert").exit_code == 0
-    assert last_line(cli("verify", tmp_path / "cert")) == "VERIFIED s(7) = 16"
+    assert cli("verify", tmp_path / "cert").last_line == "VERIFIED s(7) = 16"
 
 
 def test_the_same_bytes_under_any_hash_seed(tmp_path):

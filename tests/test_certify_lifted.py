@@ -22,10 +22,6 @@ def narrow(monkeypatch):
     monkeypatch.setattr("sortcert.proving.goal.LARGEST_EXACT", 8)
 
 
-def last_line(outcome):
-    return outcome.stdout.splitlines()[-1]
-
-
 def names(folder):
     return sorted(path.name for path in folder.iterdir())
 
@@ -37,19 +33,19 @@ def forged(channels, bound):
 
 
 def test_one_search_serves_every_wider_sorter(narrow, cli, tmp_path):
-    assert last_line(cli("certify", 8, "--out", tmp_path)) == "VERIFIED s(8) = 19"
+    assert cli("certify", 8, "--out", tmp_path).last_line == "VERIFIED s(8) = 19"
     outcome = cli("certify", 9, "--out", tmp_path)
-    assert last_line(outcome) == NINE and f"building on {tmp_path / 's8.cert'}" in outcome.stderr
+    assert outcome.last_line == NINE and f"building on {tmp_path / 's8.cert'}" in outcome.stderr
     assert [name for name in names(tmp_path) if "s9" in name] == ["s9.cert", "s9.json", "s9.svg"]
     outcome = cli("certify", 9, "--out", tmp_path, "--network", tmp_path / "s9.json")
-    assert last_line(outcome) == NINE and "leave open whether" in outcome.stdout
+    assert outcome.last_line == NINE and "leave open whether" in outcome.stdout
     assert "certgen: already finished" in outcome.stderr
 
 
 def test_with_no_certificate_a_neighbours_bounds_are_borrowed(narrow, cli, tmp_path):
     cli("search", 7, "-o", tmp_path / "s7.bounds")
     outcome = cli("certify", 9, "--out", tmp_path)
-    assert last_line(outcome) == NINE and "s7.bounds" in outcome.stderr
+    assert outcome.last_line == NINE and "s7.bounds" in outcome.stderr
 
 
 @pytest.mark.parametrize(
@@ -69,9 +65,9 @@ def test_a_lifted_certificate_that_fails_is_made_again(narrow, tmp_path):
 
 
 def test_the_stages_alone_make_the_same_lifted_certificate(narrow, cli, tmp_path):
-    assert last_line(cli("certify", 9, "--threads", 1, "--out", tmp_path)) == NINE
+    assert cli("certify", 9, "--threads", 1, "--out", tmp_path).last_line == NINE
     for _ in range(2):
-        assert "not yet checked" in last_line(cli("search", 9, "--threads", 1, "-o", tmp_path / "bounds"))
+        assert "not yet checked" in cli("search", 9, "--threads", 1, "-o", tmp_path / "bounds").last_line
     assert [goal.subject.channels for goal in read_goals(tmp_path / "bounds")][-2:] == [7, 9]
     cli("certgen", tmp_path / "bounds", "-o", tmp_path / "cert")
     assert (tmp_path / "cert").read_bytes() == (tmp_path / "s9.cert").read_bytes()
@@ -108,7 +104,7 @@ def test_certify_builds_on_a_certificate_in_either_format(cli, tmp_path):
 
 def test_a_lower_bound_of_the_same_width_gains_a_network(cli, shared_data, tmp_path):
     outcome = cli("certify", 9, "--from", shared_data / "certificates" / "s9.bin.zst", "--out", tmp_path)
-    assert last_line(outcome) == "VERIFIED s(9) = 25"
+    assert outcome.last_line == "VERIFIED s(9) = 25"
 
 
 @pytest.mark.parametrize(

@@ -10,16 +10,11 @@ import sortcert
 from sortcert import Network
 
 
-def last_line(outcome):
-    assert outcome.exit_code == 0, outcome.stderr
-    return outcome.stdout.splitlines()[-1]
-
-
 @pytest.mark.parametrize(("channels", "size"), list(enumerate([3, 4, 7, 10, 13, 16, 19, 22, 25], start=3)))
 def test_known_medians(cli, tmp_path, channels, size):
     ranks = str(channels // 2) if channels % 2 else f"{channels // 2 - 1}-{channels // 2}"
     outcome = cli("certify", channels, "--median", "--out", tmp_path)
-    assert last_line(outcome) == f"VERIFIED s({channels} select {ranks}) = {size}"
+    assert outcome.last_line == f"VERIFIED s({channels} select {ranks}) = {size}"
     assert {file.stem for file in tmp_path.iterdir()} == {f"s{channels}-select-{ranks}"}
 
 
@@ -40,17 +35,17 @@ def test_the_filter_with_sorted_columns(cli, tmp_path):
 def test_a_prefix_and_a_network_of_ones_own(cli, tmp_path):
     (tmp_path / "prefix").write_text("0:1")
     outcome = cli("certify", 5, "--select", 2, "--prefix", tmp_path / "prefix", "--out", tmp_path)
-    assert last_line(outcome) == "VERIFIED s(5 select 2 after 0:1) = 6"
+    assert outcome.last_line == "VERIFIED s(5 select 2 after 0:1) = 6"
     (tmp_path / "mine").write_text("1:0,2:0,2:1")  # sorts downwards
     outcome = cli("certify", "--select", 2, "--network", tmp_path / "mine", "--out", tmp_path)
-    assert last_line(outcome) == "VERIFIED 2 <= s(3 select 2) <= 3"
+    assert outcome.last_line == "VERIFIED 2 <= s(3 select 2) <= 3"
 
 
 def test_a_lower_bound_is_resumed_and_a_false_one_refuted(cli, tmp_path):
     words = "certify", 9, "--median", "--out", tmp_path
-    assert last_line(cli(*words, "--at-least", 18)) == "VERIFIED s(9 select 4) >= 18"
+    assert cli(*words, "--at-least", 18).last_line == "VERIFIED s(9 select 4) >= 18"
     before = (tmp_path / "s9-select-4.bounds").read_bytes()
-    assert last_line(cli(*words)) == "VERIFIED s(9 select 4) = 19"
+    assert cli(*words).last_line == "VERIFIED s(9 select 4) = 19"
     assert (tmp_path / "s9-select-4.bounds").read_bytes().startswith(before)
     outcome = cli(*words, "--at-least", 20)
     assert outcome.exit_code == 1 and "s(9 select 4) >= 20 is false" in outcome.stderr
@@ -79,7 +74,7 @@ def test_the_stages_alone_need_no_hints(cli, tmp_path):
     lines = set()
     for options in [], ["--no-hints"]:
         assert cli("certgen", tmp_path / "bounds", *options, "-o", tmp_path / "cert").exit_code == 0
-        lines.add(last_line(cli("verify", tmp_path / "cert")))
+        lines.add(cli("verify", tmp_path / "cert").last_line)
     assert lines == {f"VERIFIED s(8 select 2,5-6) = {Network.read(tmp_path / 'cert').size}"}
 
 

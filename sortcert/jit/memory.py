@@ -59,8 +59,12 @@ class Pointer(Generic[T]):
 def pointer(array: NDArray[Any]) -> Pointer[int]:
     """A pointer into a contiguous array of integers, which it keeps alive."""
     assert array.flags.c_contiguous
-    element = types.int64 if array.itemsize == 8 else numba.from_dtype(array.dtype)
-    return Pointer(array.ctypes.data, element, array.nbytes, array)
+    return Pointer(array.ctypes.data, _element_type(array.dtype), array.nbytes, array)
+
+
+@cache
+def _element_type(kind: np.dtype[Any]) -> types.Type:
+    return types.int64 if kind.itemsize == 8 else numba.from_dtype(kind)
 
 
 def allocate(size: int) -> NDArray[np.uint8]:
@@ -132,22 +136,24 @@ class _Accessor:
 
     def __init__(self, name: str, field: Field, annotation: Any) -> None:
         self.name, self.field, self.annotation = name, field, annotation
+        # Asking for a numba type's class is slow, so it is done once.
+        self.is_struct, self.is_pointer = isinstance(field.kind, StructType), isinstance(field.kind, PointerType)
         integer = isinstance(field.kind, types.Integer)
         self.cell: Any = getattr(ctypes, f"c_{field.kind.name}") if integer else ctypes.c_int64
 
     def __get__(self, struct: Struct, _: type) -> Any:
         offset, kind, in_place, size = self.field
-        if isinstance(kind, StructType):
+        if self.is_struct:
             return self.annotation(struct.memory[offset : offset + kind.size])
         if in_place:
             return Pointer(struct.address + offset, kind.element, size, struct.memory)
         value = self.cell.from_address(struct.address + offset).value
-        if not isinstance(kind, PointerType):
+        if not self.is_pointer:
             return value
         return Pointer(value, kind.element, self._span(struct)[1] - value if CHECKED else 0, struct)
 
     def __set__(self, struct: Struct, value: Any) -> None:
-        if isinstance(self.field.kind, PointerType):
+        if self.is_pointer:
             target = struct.targets[self.name] = value
             value = target.ctypes.data if isinstance(target, np.ndarray) else target.address
             if CHECKED:

@@ -19,7 +19,6 @@ from sortcert.store.layout import (
     ENTRY_HEAD,
     GRAIN,
     SHORT_BYTES,
-    TAIL_SIZE,
     Draft,
     Store,
     View,
@@ -35,6 +34,9 @@ from sortcert.store.short_keys import choose_selection, first_selection, short_k
 
 ARENA_BYTES = GRAIN << 32  # all that a reference can name
 ARENA_SHARE = 0.45  # of a limited address space; the index over the sets takes about as much again
+# A tail takes as many sets as its bucket has, within these limits. Longer ones cost more to scan. Shorter ones are
+# merged more often, and the Python that this takes runs on one thread at a time.
+SHORTEST_TAIL, LONGEST_TAIL = 256, 1024
 MERGE_RATIO = 20  # a run is merged with the newer ones once it is no more than this many times their size
 MERGE_BYTES = 3 * SHORT_BYTES + 16  # for each set while it is merged: two copies of its key, and its bit slices
 RECHOOSE_RATIO = 4  # key bytes are chosen again each time a bucket has grown this much
@@ -145,7 +147,7 @@ class Index:
         with self._lock:
             bucket = self._open((width, bound))
             full = bucket.segments[0]
-            if full.count < TAIL_SIZE:
+            if full.count < full.run.room:
                 return False
             self._show((width, bound), [self._tail(bucket), *bucket.segments])
             full.references = full.references[: full.count]
@@ -160,7 +162,10 @@ class Index:
         return self._buckets[name]
 
     def _tail(self, bucket: Bucket) -> Segment:
-        return Segment(self._pool, bucket.selection, TAIL_SIZE + self._writers)
+        room = min(LONGEST_TAIL, max(SHORTEST_TAIL, sum(len(each.references) for each in bucket.segments)))
+        tail = Segment(self._pool, bucket.selection, room + self._writers)
+        tail.run.room = room
+        return tail
 
     def _claim(self, bucket: Bucket, parts: list[Segment], size: int) -> list[Segment]:
         """Take as many of the newest closed runs as are due for a merge, up to one that another thread is merging."""
@@ -177,7 +182,7 @@ class Index:
         if MERGE_BYTES * len(references) > self.budget.memory // (2 * HEADROOM):
             self.budget.check(MERGE_BYTES * len(references))
         selection = bucket.selection
-        if len(references) >= max(TAIL_SIZE, RECHOOSE_RATIO * bucket.chosen_at):
+        if len(references) >= max(SHORTEST_TAIL, RECHOOSE_RATIO * bucket.chosen_at):
             if above is None:
                 above = self._buckets.get((name[0], name[1] + 1), Bucket(0)).references()
             selection = choose_selection(self.store, name[0], references, above)

@@ -26,7 +26,6 @@ GROUP_SIZE = 8  # leaves under one minimum
 LEVELS = 6
 ENTRY_HEAD = GRAIN * (2 + MAX_WIDTH)  # the most bytes that an entry takes beside its bitmap
 MOST_USES = 255  # the count stops here, so that threads do not keep taking a popular entry from each other's caches
-TAIL_SIZE = 256  # scanning this many keys costs less than visiting one more run
 
 
 class Entry(Struct):
@@ -62,6 +61,7 @@ class Run(Struct):
     keys: Pointer[Row]
     references: Pointer[U32]
     horizon: I64  # all its sets are earlier steps than this
+    room: I64  # a tail is full with so many
     leaf_count: I64  # 0 for a tail, which is scanned
     popular: I64  # its first leaves, this many, hold the sets that have been used most
     leaves: Pointer[Leaf]
@@ -191,4 +191,4 @@ def append_to_tail(store: Store, draft: Draft, reference: int) -> bool:
     shorten(tail.keys + SHORT_ROWS * count, draft.key, tail.selection[0], 0)
     tail.references[count] = reference
     tail.count = count + 1
-    return count + 1 >= TAIL_SIZE
+    return count + 1 >= tail.room

@@ -1,5 +1,6 @@
 """Builds the runs of the index: puts similar keys into the same leaf, and slices each leaf into bits."""
 
+from itertools import accumulate, pairwise
 from typing import Annotated
 
 import numpy as np
@@ -58,7 +59,8 @@ class Segment:
             leaves * Leaf.nbytes,
             capacity * SHORT_BYTES,
         ]
-        *parts, keys, references = np.split(pool.take(sum(sizes) + 4 * capacity), np.cumsum(sizes))
+        block, edges = pool.take(sum(sizes) + 4 * capacity), [0, *accumulate(sizes), None]
+        *parts, keys, references = (block[start:end] for start, end in pairwise(edges))
         self.selection, self.keys, self.references = (
             selection,
             keys.reshape(-1, SHORT_BYTES),
@@ -84,8 +86,8 @@ def build_run(
 ) -> Segment:
     workshop, count = Workshop(), len(references)
     order, ends = _by_use(store, references)
-    for tier in np.split(order, ends):
-        _cluster(workshop, pointer(keys), pointer(tier), len(tier))
+    for start, end in pairwise(sorted({0, *ends, count})):
+        _cluster(workshop, pointer(keys), pointer(order[start:end]), end - start)
     order &= (1 << POSITION_BITS) - 1
     segment = Segment(pool, selection, count, -(-count // LEAF_SIZE))
     np.take(keys, order, axis=0, out=segment.keys, mode="clip")  # any other mode copies twice

@@ -119,7 +119,7 @@ def test_a_reader_keeps_alive_what_is_retired_under_it(monkeypatch):
 
     index = Index(1 << 30)
     era = index.era
-    index.add(*columns(sparse_sets(random.Random(1), 1100, (9, 30))))
+    index.add(*columns(sparse_sets(random.Random(1), 2100, (9, 30))))
     assert len(alive) == 4 and all(each() is not None for each in alive)
     del era
     assert [each() is not None for each in alive] == [False, False, False, True]

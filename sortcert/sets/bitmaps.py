@@ -191,23 +191,39 @@ def composed(first: int, then: int, width: int) -> int:
 @routine
 def relabel(result: Bitmap, words: Bitmap, width: int, negate: int, permutation: int) -> None:
     """Negate the set if asked, and permute its channels."""
+    for at in range(word_count(width)):
+        result[at] = 0
+    _each_image(result, words, width, negate, permutation, False)
+
+
+@routine
+def lies_within(big: Bitmap, words: Bitmap, width: int, negate: int, permutation: int) -> bool:
+    """Whether `big` has all of what `relabel` would make of a set."""
+    return _each_image(big, words, width, negate, permutation, True)
+
+
+@inline
+def _each_image(target: Bitmap, words: Bitmap, width: int, negate: int, permutation: int, testing: bool) -> bool:
+    """Add each vector's image to the target, or else test that the target has it."""
     # Nibble c of `moved` is where channel c goes. A vector's image is that of its low six bits plus that of the rest.
     moved = 0
     for k in range(width):
         moved |= k << 4 * nibble(permutation, k)
-    for at in range(word_count(width)):
-        result[at] = 0
     low_images, middle_images = _images(moved), _images(shift_right(moved, 12))
-    for at in range(word_count(width)):
-        base, rest = ((1 << width) - 1) * negate, at
-        while rest:
-            base ^= 1 << nibble(moved, WORD_CHANNELS + lowest_bit(rest))
-            rest &= rest - 1
-        word = words[at]
+    base = ((1 << width) - 1) * negate
+    for turn in range(word_count(width)):
+        if turn:  # in the order of a Gray code, one channel changes from word to word
+            base ^= 1 << nibble(moved, WORD_CHANNELS + lowest_bit(turn))
+        word = words[turn ^ turn >> 1]
         while word:
             bit = lowest_bit(word)
-            add(result, base ^ _image(low_images, bit & 7) ^ _image(middle_images, bit >> 3))
+            image = base ^ _image(low_images, bit & 7) ^ _image(middle_images, bit >> 3)
+            if not testing:
+                add(target, image)
+            elif not has(target, image):
+                return False
             word &= word - 1
+    return True
 
 
 @inline
@@ -220,11 +236,3 @@ def _images(moved: int) -> tuple[int, int]:
 @inline
 def _image(images: tuple[int, int], bits: int) -> int:
     return (images[0] >> 16 * (bits & 3) & 0xFFFF) | (images[1] & -(bits >> 2))
-
-
-@inline
-def is_subset(small: Bitmap, big: Bitmap, width: int) -> bool:
-    outside = 0
-    for at in range(word_count(width)):
-        outside |= small[at] & ~big[at]
-    return outside == 0

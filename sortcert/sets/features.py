@@ -112,6 +112,8 @@ def _count(features: Features, words: Bitmap, width: int, flip: int) -> Counts:
 
     for at in range(word_count(width)):
         word, base, in_word = words[at], at << 6 ^ flip, nothing
+        if not word:
+            continue
         while word:
             vector = base ^ lowest_bit(word)
             word &= word - 1

@@ -6,7 +6,7 @@ from sortcert.jit.decorators import inline, routine
 from sortcert.jit.memory import I32, I64, U16, Pointer, Struct
 from sortcert.jit.scalar import clear_bytes, lowest_bit, popcount
 from sortcert.jit.simd import either, excess, row_of, zero_lanes
-from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS, Bitmap, as_u32, is_subset, relabel, word_count
+from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS, Bitmap, as_u32, lies_within, word_count
 from sortcert.sets.features import WEIGHT_ROWS, Features, describe
 
 # Nearly every match is settled by pair counts within this many tries. After that, each try also compares the whole
@@ -23,7 +23,6 @@ class Goal(Struct):
 
 class Matcher(Struct):
     features: Features  # of the small set
-    image: Annotated[Pointer[I64], MAX_WORDS]
     options: Annotated[Pointer[U16], (MAX_WIDTH + 1) * MAX_WIDTH]  # at each depth, where each channel may still go
     channel: Annotated[Pointer[I64], MAX_WIDTH]  # the one that is placed at each depth
     place: Annotated[Pointer[I64], MAX_WIDTH]
@@ -55,8 +54,7 @@ def match(matcher: Matcher, small: Bitmap, negate: int, big: Goal) -> bool:
             for at in range(width):
                 permutation |= matcher.channel[at] << 4 * matcher.place[at]
             matcher.permutation = permutation
-            relabel(matcher.image, small, width, negate, permutation)
-            if is_subset(matcher.image, big.words, width):
+            if lies_within(big.words, small, width, negate, permutation):
                 return True
         elif _narrow(matcher, big.features, depth, unplaced) and (
             tries < QUICK_TRIES or _projection_fits(matcher, small, negate, big, depth + 1)

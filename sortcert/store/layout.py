@@ -114,6 +114,12 @@ def entry_at(store: Store, reference: int) -> Entry:
 
 
 @inline
+def grains_for(width: int) -> int:
+    """The length of an entry."""
+    return 1 + width + (word_count(width) + 1) // 2
+
+
+@inline
 def words_of(entry: Entry) -> Bitmap:
     words: Bitmap = as_words(entry.signature + WEIGHT_ROWS * entry.width)
     return words
@@ -176,7 +182,7 @@ def place_entry(store: Store, draft: Draft, words: Bitmap, bound: int) -> int:
         for channel in range(width):
             entry.signature[WEIGHT_ROWS * channel + at] = as_u32(draft.features.profile + at)[channel]
     copy_bytes(words_of(entry), words, 8 * word_count(width))
-    store.used += 1 + width + (word_count(width) + 1) // 2
+    store.used += grains_for(width)
     store.count += 1
     store.of_width[width] += 1
     return reference

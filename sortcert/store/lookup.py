@@ -17,6 +17,7 @@ from sortcert.sets.bitmaps import as_bytes, as_words
 from sortcert.sets.features import KEY_ROWS, WEIGHT_ROWS, make_key
 from sortcert.sets.matcher import Goal, Matcher, match
 from sortcert.store.layout import (
+    GRAIN,
     GROUP_SIZE,
     LEAF_SIZE,
     LEVELS,
@@ -28,6 +29,7 @@ from sortcert.store.layout import (
     Store,
     bucket_of,
     entry_at,
+    grains_for,
     shorten,
     view_of,
     words_of,
@@ -39,6 +41,7 @@ STRIDE = 2  # levels fetched at once: waiting for memory once more costs as much
 SLICES = 10  # read from a leaf in one round, the most selective first; more only crowd the memory bus
 FEW = 8  # with no more keys left in a leaf, reading those keys is cheaper than another level
 AHEAD = 3  # entries are fetched this many before their turn, which may never come
+MOST_LINES = 8  # of an entry are fetched so, which is all of one with up to 11 channels
 
 
 class Witness(Struct):
@@ -249,9 +252,10 @@ def _keep_fitting(run: Run, query: Query, count: int, row: int) -> int:
 
 @inline
 def _try_candidates(store: Store, query: Query, count: int, goal: Goal, found: Witness) -> bool:
+    lines = min(MOST_LINES, GRAIN * grains_for(goal.features.width) // 64 + 1)
     for at in range(-AHEAD, count):
         if at + AHEAD < count:
-            for line in range(4):
+            for line in range(lines):
                 prefetch(as_bytes(entry_at(store, query.candidates[at + AHEAD] >> 1)) + 64 * line)
         if at >= 0 and fits_goal(store, query, query.candidates[at] >> 1, query.candidates[at] & 1, goal, found):
             return True

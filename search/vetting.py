@@ -16,9 +16,11 @@ MOST_CARE = 2  # each further channel, up to so many, adds one beam and one comp
 GROWTH = 4  # the breadth of the first beam, and the factor to the next
 # A poor store has few answers for the successors. Goals that end sooner than this are faster with nothing to spare.
 EAGER_STEPS = 400_000
-# Sparing makes more steps of the parent's width, which are the dearer ones. Where they exceed one part in so many of
-# all, one comparator less is spared. By the care; tuned on s(11) >= 35.
-PARENT_PARTS = 1, 6, 8
+# Sparing makes more steps of the parent's width. Those are dear, and of less use later than the narrower ones that they
+# replace. So while they exceed a quota, in percent of all steps, one comparator less is spared. The quota for the
+# widest rises as the store fills. All were tuned on s(11) >= 35.
+FIXED_QUOTA = 17
+FIRST_QUOTA, LAST_QUOTA, STEPS_FOR_EACH_PERCENT = 12, 33, 200_000
 
 
 @inline
@@ -32,7 +34,9 @@ def spare_for(worker: Worker, width: int) -> int:
     store, care = worker.store[0], _care(width)
     if not care or store.count < worker.eager_steps:
         return 0
-    return care - (store.of_width[width + 1] * PARENT_PARTS[care] > store.count)
+    rising = min(max(FIRST_QUOTA, store.count // STEPS_FOR_EACH_PERCENT), LAST_QUOTA)
+    quota = rising if care == MOST_CARE else FIXED_QUOTA
+    return care - (100 * store.of_width[width + 1] > quota * store.count)
 
 
 @inline

@@ -80,7 +80,7 @@ def begin(worker: Worker, frame: Frame, above: Frame) -> None:
 
 @routine
 def advance(worker: Worker, frame: Frame, above: Frame) -> int:
-    """Take in what `above` found, plan again, and set it the cheapest child that the plan still needs."""
+    """Take in what `above` found, plan again, and set it the next child that the plan still needs."""
     if frame.current >= 0:
         child = frame.children[frame.current]
         if above.outcome == PROVED:
@@ -153,9 +153,14 @@ def _turn_to_vet(child: Child) -> int:
 
 @inline
 def _rank(child: Child, bound: int) -> int:
-    """The child with the lowest rank is the next to work on."""
-    delay = NEEDS_SEARCH * _needs_search(child) + TAKEN_BY_OTHERS * child.deferred
-    return cost_of(child, child.target, bound) + delay
+    """The child with the lowest rank is the next to work on.
+
+    A plan that must spare comparators mostly fails, and finds that out soonest by its dearest probe.
+    """
+    cost, searching = cost_of(child, child.target, bound), _needs_search(child)
+    if child.spare and not searching:
+        cost = NEEDS_SEARCH - 1 - cost
+    return cost + NEEDS_SEARCH * searching + TAKEN_BY_OTHERS * child.deferred
 
 
 @routine

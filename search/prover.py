@@ -15,7 +15,7 @@ from sortcert.jit.memory import pointer
 from sortcert.jit.pages import reserve
 from sortcert.search import engine
 from sortcert.search.beam import Beam
-from sortcert.search.estimate import fraction_done, path_of
+from sortcert.search.estimate import Estimate, fraction_done, path_of
 from sortcert.search.frames import INSIST, MAX_DEPTH, NEW, PROVED, Frame, Worker
 from sortcert.search.memo import MemoTable
 from sortcert.search.outbox import empty_outbox, filled_part, is_full
@@ -70,16 +70,15 @@ class Prover:
         self._outbox = empty_outbox(threads)
         self.team.outbox.view(1)[0] = self._outbox[0].address
         self._flushing = threading.Lock()
-        self._estimate = 0.0
+        self._estimate = Estimate(0)
 
     @property
     def step_count(self) -> int:
         return self.index.store.count
 
     def fraction_done(self) -> float:
-        now = min(fraction_done(path_of(worker)) for worker in self.workers[:ESTIMATORS])
-        self._estimate = max(self._estimate, now)
-        return self._estimate
+        of_tree = min(fraction_done(path_of(worker)) for worker in self.workers[:ESTIMATORS])
+        return self._estimate.update(self.step_count, of_tree)
 
     def load(self, batches: Iterable[Steps]) -> None:
         """Take steps as proved, numbered from `step_count`."""
@@ -101,7 +100,7 @@ class Prover:
 
     def pose(self, question: Question) -> None:
         words, width, bound, selecting = question
-        self._estimate = 0.0
+        self._estimate = Estimate(self.step_count)
         for worker in self.workers:
             root, worker.selecting = Frame.at(worker.frames, 0), selecting
             root.goal.words.view(len(words))[:] = words

@@ -19,7 +19,7 @@ from sortcert.formats.subject import Subject
 from sortcert.jit.memory import pointer
 from sortcert.search import prover as prover_module
 from sortcert.search.beam import Beam, beam_size
-from sortcert.search.estimate import fraction_done
+from sortcert.search.estimate import Estimate, fraction_done
 from sortcert.search.frames import PLAN_STATES, Child
 from sortcert.search.memo import UNKNOWN, Facts, Memo, double, recall, remember
 from sortcert.search.prover import Prover, Question
@@ -240,6 +240,20 @@ def test_the_memo_keeps_the_best_bounds_as_it_grows(updates):
 def test_the_estimate_rises_along_a_walk():
     fractions = [fraction_done([(a, 3), (b, 4)]) for a in range(3) for b in range(4)]
     assert fractions[0] == 0 and fractions == sorted(set(fractions)) and fractions[-1] < 1
+
+
+def test_the_estimate_runs_ahead_of_a_stalled_tree_and_damps_its_leap():
+    estimate = Estimate(0)
+    shares = [estimate.update(steps, 0.3) for steps in range(1000, 9000, 10)]
+    stalled = [estimate.update(steps, 0.3) for steps in range(9000, 9100, 10)]
+    assert shares == sorted(shares) and shares[0] == pytest.approx(0.3) and 0.45 < stalled[-1] < 0.5
+    assert stalled[-1] < estimate.update(9110, 0.9) < 0.55
+
+
+def test_a_resumed_estimate_ignores_the_walk_back_to_where_it_was():
+    estimate = Estimate(1_000_000)
+    assert [estimate.update(1_000_000, share) for share in (0.0, 0.01, 0.2)] == [0, 0, 0]
+    assert estimate.update(1_000_100, 0.6) == pytest.approx(0.6)
 
 
 def test_a_full_arena_stops_the_search_before_it_overflows():

@@ -1,8 +1,9 @@
 """The depth-first search for a proof that a set needs some number of comparators.
 
 Every thread walks the same tree from the root. A thread marks the goals that it expands. Another that comes to a goal
-marked a moment ago does the goal's siblings first; if the mark is old, the goal is a large one and it joins in. So the
-threads stay close together, and steps are proved in nearly the order that makes the most of subsumption.
+marked a moment ago does the goal's siblings first; if the mark is old, the goal is a large one and it joins in. It also
+comes back from a sibling that proves large. So the threads stay close together, and steps are proved in nearly the
+order that makes the most of subsumption.
 """
 
 from typing import Annotated
@@ -23,6 +24,7 @@ from sortcert.search.frames import (
     REFUTATIONS,
     REFUTED,
     STUCK,
+    SUCCESSORS,
     Frame,
     Worker,
     surplus_of,
@@ -31,6 +33,7 @@ from sortcert.search.greedy import greedy_size
 from sortcert.search.memo import forget, recall, remember
 from sortcert.search.outbox import Outbox, post
 from sortcert.search.rules.order import advance_rule, begin_next_rule
+from sortcert.search.rules.successors import end_detour
 from sortcert.sets.bitmaps import identity
 from sortcert.sets.features import describe, fingerprint
 from sortcert.store.favourites import find_with
@@ -60,6 +63,7 @@ class Team(Struct):
 
     outbox: Annotated[Pointer[Pointer[Outbox]], 1]
     patience: I64  # a mark is old once this many steps have been stored since; 0 for a single thread
+    detour: I64  # after this many, a thread that has passed over a goal comes back to it
     marks: Annotated[Pointer[Shared], 2 * MARKS]  # a goal's tag, and the step count at the time
 
 
@@ -71,7 +75,7 @@ def run(worker: Worker, team: Team, turns: int) -> int:
         if worker.turns % REVIEW_TURNS == 0:
             review(worker)
             if team.patience:
-                _drop_settled(worker)
+                _regroup(worker, team)
         frame, above = worker.frames[worker.depth], worker.frames[worker.depth + 1]
         if frame.stage == NEW:
             outcome = _enter(worker, team, frame)
@@ -202,10 +206,12 @@ def _settled_by_others(worker: Worker, frame: Frame) -> bool:
 
 
 @inline
-def _drop_settled(worker: Worker) -> None:
-    """Go back to the lowest frame that another thread has finished."""
+def _regroup(worker: Worker, team: Team) -> None:
+    """Go back to the lowest frame that another thread has finished, or that has been on a detour for too long."""
+    old = worker.store[0].count - team.detour
     for depth in range(worker.depth):
-        if _settled_by_others(worker, worker.frames[depth]):
+        frame = worker.frames[depth]
+        if _settled_by_others(worker, frame) or (frame.stage == SUCCESSORS and end_detour(frame, old)):
             worker.depth = depth
             return
 

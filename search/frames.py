@@ -67,6 +67,8 @@ class Frame(Struct):
     unique: I64  # 1 if there is one child, which has exactly the set's size
     side: I64  # the value of the pruned sets that a Huffman step is to rest on
     done: I64
+    eldest: I64  # the first place in the order whose successor is not proved
+    passed_at: I64  # the step count when a successor was first left to another thread; -1 if none is
     children: Annotated[Pointer[Child], MAX_CHILDREN]
     order: Annotated[Pointer[U8], MAX_CHILDREN]
 

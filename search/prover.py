@@ -31,6 +31,7 @@ FLUSH_SECONDS = 5.0
 TICK_SECONDS = 0.25
 ESTIMATORS = 2  # threads whose place is read for the estimate: one may be far ahead, on a sibling
 PATIENCE = 1000  # steps for each further thread; on two threads, anything from 100 up does about as well
+DETOUR = 50_000  # likewise; with much less, threads crowd into the same goals and prove them twice
 
 Sink = Callable[[Steps], None]
 
@@ -61,7 +62,7 @@ class Prover:
 
     def __init__(self, sink: Sink = lambda _: None, *, threads: int, memory: int) -> None:
         self.index = Index(memory, threads)
-        self.team = engine.Team(patience=PATIENCE * (threads - 1))
+        self.team = engine.Team(patience=PATIENCE * (threads - 1), detour=DETOUR * (threads - 1))
         self.on_tick: Callable[[], None] = lambda: None
         self._memo = MemoTable(memory)
         self.index.budget.give_back = self._memo.shrink

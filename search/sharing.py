@@ -44,7 +44,7 @@ def believe(prover: Prover, refutations: Refutations) -> None:
 
 def catch_up(prover: Prover, seniors: Tags, juniors: Tags) -> None:
     """Make a stopped prover avoid the others' goals, leave those that a senior is in too, and drop what is proved."""
-    prover.team.patience = ENDLESS_PATIENCE
+    prover.team.patience = prover.team.detour = ENDLESS_PATIENCE
     tags = np.concatenate([seniors, juniors])
     for worker in prover.workers:
         _catch_up(worker, prover.team, pointer(tags), len(seniors), len(tags))

@@ -31,7 +31,7 @@ def begin(worker: Worker, frame: Frame, above: Frame) -> None:
                 child.size = compare(worker.images, frame.goal.words, frame.width, low, high)
                 insert_by_size(frame, count, 1)
                 count += 1
-    frame.count = count
+    frame.count, frame.eldest, frame.passed_at = count, 0, -1
 
 
 @routine
@@ -44,11 +44,14 @@ def advance(worker: Worker, frame: Frame, above: Frame) -> int:
             return REFUTED
         if above.outcome == DEFERRED:
             child.deferred = 1
+            frame.passed_at = worker.store[0].count if frame.passed_at < 0 else frame.passed_at
         else:
             take(child, above, worker.store[0])
             frame.done += 1
+    while frame.eldest < frame.count and frame.children[frame.order[frame.eldest]].proved:
+        frame.eldest += 1
     for deferred in range(2):
-        for at in range(0 if deferred else frame.done, frame.count):
+        for at in range(frame.eldest, frame.count):
             child = frame.children[frame.order[at]]
             if not child.proved and child.deferred == deferred:
                 frame.current = frame.order[at]
@@ -58,6 +61,17 @@ def advance(worker: Worker, frame: Frame, above: Frame) -> int:
                 above.spare = 0
                 return DESCEND
     return PROVED
+
+
+@inline
+def end_detour(frame: Frame, before: int) -> bool:
+    """If the frame is at a successor only since it passed over another before that step count, make it start again."""
+    if not 0 <= frame.passed_at < before or frame.children[frame.current].deferred:
+        return False
+    for number in range(frame.count):
+        frame.children[number].deferred = 0
+    frame.current = frame.passed_at = -1
+    return True
 
 
 @routine

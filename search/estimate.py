@@ -9,10 +9,8 @@ PATH_DEPTH = 12  # deeper goals hardly move the estimate
 # A sibling finds more of its sets already proved than the one before, and is taken to cost a share of that one. Near
 # the root the first is nearly all the work. These shares, by depth, were fitted to the time for s(11) >= 35.
 DECAYS = 0.01, 0.01, 0.01, 0.08, 0.12, 0.33, 0.55, 0.5, 0.6
-LEAST, MOST = (
-    0.001,
-    0.99,
-)  # a smaller share of the tree says nothing of the whole, and no estimate says that all is done
+LEAST = 0.001  # a smaller share of the tree says nothing of the whole
+MOST = 0.99  # no estimate says that all is done
 
 
 def path_of(worker: Worker) -> list[tuple[int, int]]:

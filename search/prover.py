@@ -170,8 +170,12 @@ class Prover:
                     raise
 
     def _new_worker(self) -> Worker:
-        frames = reserve((MAX_DEPTH + 1) * Frame.nbytes, dense=True)
-        room, beam = reserve(Worker.nbytes, dense=True), reserve(Beam.nbytes, dense=False)
-        favourites = reserve(Favourites.nbytes, dense=False)
-        parts = {"memo": self._memo.memo, "frames": frames, "beam": beam, "favourites": favourites}
-        return Worker(room, store=self.index.store, eager_steps=EAGER_STEPS, **parts)
+        return Worker(
+            reserve(Worker.nbytes, dense=True),
+            store=self.index.store,
+            memo=self._memo.memo,
+            frames=reserve((MAX_DEPTH + 1) * Frame.nbytes, dense=True),
+            beam=reserve(Beam.nbytes, dense=False),
+            favourites=reserve(Favourites.nbytes, dense=False),
+            eager_steps=EAGER_STEPS,
+        )

@@ -62,6 +62,12 @@ def spread(builder: Any, bits: Any) -> Any:
     return builder.zext(builder.bitcast(builder.trunc(bits, ir.IntType(LANES)), vector(LANES, 1)), _COUNTS)
 
 
+@instruction(COUNTS)
+def widened(builder: Any, address: Any) -> Any:
+    """Count i is byte i from the pointer on."""
+    return builder.zext(builder.load(typed(builder, address, vector(LANES, 8), LANES), align=1), _COUNTS)
+
+
 @instruction(_first)
 def plus(builder: Any, a: Any, b: Any) -> Any:
     return builder.add(a, b)

@@ -25,6 +25,7 @@ from sortcert.jit.simd import (
     spread,
     stir,
     summer,
+    widened,
 )
 from sortcert.sets.bitmaps import MAX_WIDTH, WORD_CHANNELS, Bitmap, as_u16, as_u32, word_count
 
@@ -80,10 +81,7 @@ def describe(features: Features, words: Bitmap, width: int, negate: int) -> None
     features.width, features.size, features.tilt = width, size, tilt
 
     for j in range(width):
-        n11 = features.with_one_on[j]
-        ones_on_j = as_u16(features.with_one_on + j)[j]
-        n10 = minus(ones, n11)
-        row = pack(n11, n10, minus(counts_of(ones_on_j), n11), minus(counts_of(size - ones_on_j), n10))
+        row = _pair_row(features.with_one_on[j], ones, as_u16(features.with_one_on + j)[j], size)
         features.pair[j] = features.profile[WEIGHT_ROWS + j] = row
     sort_rows(features.profile + WEIGHT_ROWS, width, 1)
 
@@ -98,6 +96,33 @@ def describe(features: Features, words: Bitmap, width: int, negate: int) -> None
         features.profile[at] = pack(
             light, minus(counts_of(light_size), light), heavy, minus(counts_of(heavy_size), heavy)
         )
+
+
+@inline
+def _pair_row(n11: Counts, ones: Counts, ones_on_j: int, size: int) -> Row:
+    n10 = minus(ones, n11)
+    return pack(n11, n10, minus(counts_of(ones_on_j), n11), minus(counts_of(size - ones_on_j), n10))
+
+
+@inline
+def tabulate_pairs(table: Pointer[int], features: Features) -> None:
+    """Write width + 1 lines of width bytes: the ones on each channel, and then on each pair. They must fit a byte."""
+    width = features.width
+    for j in range(width):
+        counts = as_u16(features.with_one_on + j)
+        table[j] = counts[j]
+        for i in range(width):
+            table[width * (j + 1) + i] = counts[i]
+
+
+@inline
+def restore_pairs(features: Features, table: Pointer[int], width: int, size: int, negate: int) -> None:
+    """Fill in only the rows of pair counts, much sooner than `describe`. It reads up to 15 bytes past the table."""
+    ones = widened(table)
+    for j in range(width):
+        row = _pair_row(widened(table + width * (j + 1)), ones, table[j], size)
+        features.pair[j] = features.profile[WEIGHT_ROWS + j] = reverse_lanes(row) if negate else row
+    sort_rows(features.profile + WEIGHT_ROWS, width, 1)
 
 
 @inline

@@ -36,7 +36,16 @@ def match(matcher: Matcher, small: Bitmap, negate: int, big: Goal) -> bool:
     """Whether some permutation takes `small`, negated if asked, into `big`. It never gives up."""
     width = big.features.width
     describe(matcher.features, small, width, negate)
-    if not _first_options(matcher, big.features):
+    for channel in range(width):
+        matcher.options[channel] = (1 << width) - 1
+    return _fit_profiles(matcher, big.features, 0, WEIGHT_ROWS) and match_by_pairs(matcher, small, negate, big)
+
+
+@routine
+def match_by_pairs(matcher: Matcher, small: Bitmap, negate: int, big: Goal) -> bool:
+    """The rest of `match`, once the matcher has the small set's pair counts, and first options for its channels."""
+    width = big.features.width
+    if not _fit_profiles(matcher, big.features, WEIGHT_ROWS, WEIGHT_ROWS + width):
         return False
     unplaced, depth, tries = (1 << width) - 1, 0, 0
     _choose(matcher, depth, unplaced)
@@ -65,14 +74,14 @@ def match(matcher: Matcher, small: Bitmap, negate: int, big: Goal) -> bool:
 
 
 @inline
-def _first_options(matcher: Matcher, big: Features) -> bool:
+def _fit_profiles(matcher: Matcher, big: Features, start: int, end: int) -> bool:
     """A channel can only go where its whole profile fits."""
     everywhere, reached = (1 << big.width) - 1, 0
     for channel in range(big.width):
         over = row_of(0)
-        for at in range(WEIGHT_ROWS + big.width):
+        for at in range(start, end):
             over = either(over, excess(row_of(as_u32(matcher.features.profile + at)[channel]), big.profile[at]))
-        options = zero_lanes(over) & everywhere
+        options = zero_lanes(over) & matcher.options[channel]
         if not options:
             return False
         matcher.options[channel] = options

@@ -10,9 +10,9 @@ from sortcert.jit.memory import I64, Pointer, Struct
 from sortcert.jit.scalar import copy_bytes
 from sortcert.jit.simd import Row, either, excess, is_zero
 from sortcert.sets.bitmaps import as_words
-from sortcert.sets.features import KEY_ROWS, make_key
+from sortcert.sets.features import KEY_ROWS, describe, make_key
 from sortcert.sets.matcher import Goal
-from sortcert.store.layout import SHORT_ROWS, Selection, Store, bucket_of, entry_at, shorten, view_of
+from sortcert.store.layout import SHORT_ROWS, Selection, Store, bucket_of, entry_at, shorten, view_of, words_of
 from sortcert.store.lookup import Query, Witness, find, fits_goal, shorten_for
 
 PLACES = 512  # on a shelf; more find hardly more
@@ -54,7 +54,8 @@ def find_with(favourites: Favourites, store: Store, query: Query, goal: Goal, bo
     if at < 0:
         if not find(store, query, goal, bound, found):
             return False
-        make_key(favourites.key, query.matcher.features)  # of the witness, as it was matched
+        describe(query.matcher.features, words_of(entry_at(store, found.reference)), width, found.negate)
+        make_key(favourites.key, query.matcher.features)
         shorten(favourites.short, favourites.key, shelf.selection, 0)
         at = _add(shelf, favourites.short, 2 * found.reference + (found.negate ^ entry_at(store, found.reference).flip))
     _promote(shelf, at)

@@ -12,7 +12,7 @@ from sortcert.jit.memory import I64, U8, U16, U32, Pointer, Shared, Struct
 from sortcert.jit.scalar import caster, copy_bytes, exchange, follower, store_release, yield_processor
 from sortcert.jit.simd import Row
 from sortcert.sets.bitmaps import MAX_WIDTH, Bitmap, as_bytes, as_u32, as_words, word_count
-from sortcert.sets.features import KEY_ROWS, MIRROR, WEIGHT_ROWS, Features, describe, make_key
+from sortcert.sets.features import KEY_ROWS, MIRROR, WEIGHT_ROWS, Features, describe, make_key, tabulate_pairs
 
 BOUNDS = 256  # a bound is one byte in every file
 GRAIN = 16  # entries lie at multiples of this, so a reference of 32 bits spans 64 GiB
@@ -24,12 +24,14 @@ SHORT_BYTES = 64 * SHORT_ROWS
 LEAF_SIZE = 512  # one bit for each fills a cache line
 GROUP_SIZE = 8  # leaves under one minimum
 LEVELS = 6
-ENTRY_HEAD = GRAIN * (2 + MAX_WIDTH)  # the most bytes that an entry takes beside its bitmap
+# From this width on, a set whose counts fit a byte keeps a table of pairs, which spares the matcher reading the set.
+TABLED_WIDTH, TABLED_SIZE = 9, 255
+ENTRY_HEAD = GRAIN * (3 + 2 * MAX_WIDTH)  # the most bytes that an entry takes beside its bitmap
 MOST_USES = 255  # the count stops here, so that threads do not keep taking a popular entry from each other's caches
 
 
 class Entry(Struct):
-    """A set that needs `bound` comparators. Its bitmap follows its signature."""
+    """A set that needs `bound` comparators. After its signature come its table of pairs and its bitmap."""
 
     step: U32
     size: U32
@@ -38,6 +40,7 @@ class Entry(Struct):
     # Signature and key are those of the set's negation if this is 1. Turning all sets the same way packs them into
     # half the space, so that one of a query's two polarities visits little of the index.
     flip: U8
+    table: U8  # the grains that its table of pairs takes; 0 if it has none
     uses: U32  # how often look-ups have found it. It only orders the index, so threads may lose each other's counts
     signature: Annotated[Pointer[U32], 0]  # for each channel, its lanes of the weight rows
 
@@ -46,13 +49,6 @@ class Selection(Struct):
     """Which bytes of a key a run keeps."""
 
     bytes: Annotated[Pointer[U16], SHORT_BYTES]
-
-
-class Leaf(Struct):
-    """The short keys of up to LEAF_SIZE similar sets, sliced into bits."""
-
-    limits: Annotated[Pointer[Row], LEVELS * SHORT_ROWS]  # at each level, a quantile of every byte
-    below: Annotated[Pointer[Row], LEVELS * SHORT_BYTES]  # for each limit, which of the keys are below it in that byte
 
 
 class Run(Struct):
@@ -64,7 +60,8 @@ class Run(Struct):
     room: I64  # a tail is full with so many
     leaf_count: I64  # 0 for a tail, which is scanned
     popular: I64  # its first leaves, this many, hold the sets that have been used most
-    leaves: Pointer[Leaf]
+    limits: Pointer[Row]  # see `limits_of`
+    slices: Pointer[Row]  # see `slices_of`
     leaf_minima: Pointer[Row]
     group_minima: Pointer[Row]
 
@@ -114,15 +111,27 @@ def entry_at(store: Store, reference: int) -> Entry:
 
 
 @inline
-def grains_for(width: int) -> int:
-    """The length of an entry."""
-    return 1 + width + (word_count(width) + 1) // 2
+def pairs_of(entry: Entry) -> Pointer[int]:
+    table: Pointer[int] = as_bytes(entry.signature + WEIGHT_ROWS * entry.width)
+    return table
 
 
 @inline
 def words_of(entry: Entry) -> Bitmap:
-    words: Bitmap = as_words(entry.signature + WEIGHT_ROWS * entry.width)
+    words: Bitmap = as_words(pairs_of(entry) + GRAIN * entry.table)
     return words
+
+
+@inline
+def limits_of(run: Run, leaf: int, level: int) -> Pointer[Row]:
+    """A quantile of every byte of a leaf's short keys. They lie by level, since most visits end at the first ones."""
+    return run.limits + SHORT_ROWS * (level * run.leaf_count + leaf)
+
+
+@inline
+def slices_of(run: Run, leaf: int) -> Pointer[Row]:
+    """For each of a leaf's limits, level by level, which of its keys are below it in that byte."""
+    return run.slices + LEVELS * SHORT_BYTES * leaf
 
 
 @inline
@@ -181,8 +190,12 @@ def place_entry(store: Store, draft: Draft, words: Bitmap, bound: int) -> int:
     for at in range(WEIGHT_ROWS):
         for channel in range(width):
             entry.signature[WEIGHT_ROWS * channel + at] = as_u32(draft.features.profile + at)[channel]
+    entry.table = 0
+    if width >= TABLED_WIDTH and entry.size <= TABLED_SIZE:
+        entry.table = -(-width * (width + 1) // GRAIN)
+        tabulate_pairs(pairs_of(entry), draft.features)
     copy_bytes(words_of(entry), words, 8 * word_count(width))
-    store.used += grains_for(width)
+    store.used += 1 + width + entry.table + (word_count(width) + 1) // 2
     store.count += 1
     store.of_width[width] += 1
     return reference

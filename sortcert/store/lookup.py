@@ -14,10 +14,9 @@ from sortcert.jit.memory import I64, U16, U32, Pointer, Struct
 from sortcert.jit.scalar import lowest_bit, popcount, prefetch, same_address
 from sortcert.jit.simd import Row, both, bytes_below, either, excess, is_zero, reverse_lanes, row_of, zero_lanes
 from sortcert.sets.bitmaps import as_bytes, as_words
-from sortcert.sets.features import KEY_ROWS, WEIGHT_ROWS, make_key
-from sortcert.sets.matcher import Goal, Matcher, match
+from sortcert.sets.features import KEY_ROWS, WEIGHT_ROWS, describe, make_key, restore_pairs
+from sortcert.sets.matcher import Goal, Matcher, match_by_pairs
 from sortcert.store.layout import (
-    GRAIN,
     GROUP_SIZE,
     LEAF_SIZE,
     LEVELS,
@@ -29,8 +28,10 @@ from sortcert.store.layout import (
     Store,
     bucket_of,
     entry_at,
-    grains_for,
+    limits_of,
+    pairs_of,
     shorten,
+    slices_of,
     view_of,
     words_of,
 )
@@ -38,10 +39,11 @@ from sortcert.store.layout import (
 # Leaves are sieved many at a time, so that their cache misses overlap. Most queries hit in a small first batch.
 FIRST_BATCH, BATCH = 6, 32
 STRIDE = 2  # levels fetched at once: waiting for memory once more costs as much as thirty further lines
-SLICES = 10  # read from a leaf in one round, the most selective first; more only crowd the memory bus
-FEW = 8  # with no more keys left in a leaf, reading those keys is cheaper than another level
-AHEAD = 3  # entries are fetched this many before their turn, which may never come
-MOST_LINES = 8  # of an entry are fetched so, which is all of one with up to 11 channels
+SLICES = 10  # read from a leaf in one round, the most selective first; one of the first level counts as two
+FEW = 6  # with no more keys left in a leaf, reading those keys is cheaper than another level
+# Finding an entry's page costs more than reading it, and overlaps only with finding others. So the first lines of many
+# are asked for at once. The rest of a signature and a table of pairs follows a few entries before its turn.
+BURST, AHEAD, HEAD_LINES = 16, 2, 6
 
 
 class Witness(Struct):
@@ -122,12 +124,13 @@ def shorten_for(query: Query, run: Run) -> None:
 
 @inline
 def _scan(tail: Run, query: Query) -> int:
-    count = 0
+    count, keys, plain, negated = 0, tail.keys, query.short[0], query.short[SHORT_ROWS]
     for at in range(tail.count - 1, -1, -1):
-        first = tail.keys[SHORT_ROWS * at]
-        for negate in range(2):
-            query.candidates[count] = 2 * at + negate
-            count += is_zero(excess(first, query.short[SHORT_ROWS * negate]))
+        first = keys[SHORT_ROWS * at]
+        if is_zero(excess(first, plain)) | is_zero(excess(first, negated)):
+            for negate in range(2):
+                query.candidates[count] = 2 * at + negate
+                count += _fits(keys + SHORT_ROWS * at, query.short + SHORT_ROWS * negate)
     return count
 
 
@@ -192,30 +195,33 @@ def _sieve(run: Run, query: Query, count: int) -> int:
 
 @inline
 def _expect_limits(run: Run, visit: Visit, level: int) -> None:
-    for row in range(STRIDE * SHORT_ROWS):
-        prefetch(run.leaves[visit.leaf].limits + SHORT_ROWS * level + row)
+    for step in range(STRIDE):
+        for row in range(SHORT_ROWS):
+            prefetch(limits_of(run, visit.leaf, level + step) + row)
 
 
 @inline
-def _ask_for_slices(run: Run, query: Query, visit: Visit, level: int) -> None:
+def _ask_for_slices(run: Run, query: Query, visit: Visit, first_level: int) -> None:
     """Where the query is below a limit, every key that fits is too."""
-    leaf, count = run.leaves[visit.leaf], 0
-    for row in range(SHORT_ROWS * level, SHORT_ROWS * (level + STRIDE)):
-        part = row % SHORT_ROWS
-        due = bytes_below(query.short[SHORT_ROWS * visit.negate + part], leaf.limits[row]) & ~visit.tested[part]
-        while due and count < SLICES:
-            visit.due[count] = 64 * row + lowest_bit(due)
-            prefetch(leaf.below + visit.due[count])
-            visit.tested[part] |= due & -due
-            due &= due - 1
-            count += 1
+    short, slices = query.short + SHORT_ROWS * visit.negate, slices_of(run, visit.leaf)
+    count, budget = 0, SLICES
+    for level in range(first_level, first_level + STRIDE):
+        for row in range(SHORT_ROWS):
+            due = bytes_below(short[row], limits_of(run, visit.leaf, level)[row]) & ~visit.tested[row]
+            while due and budget > 0:
+                number = 64 * (SHORT_ROWS * level + row) + lowest_bit(due)
+                prefetch(slices + number)
+                visit.due[count] = number
+                visit.tested[row] |= due & -due
+                due &= due - 1
+                count, budget = count + 1, budget - 1 - (level == 0)
     visit.count = count
 
 
 @inline
 def _apply_slices(run: Run, visit: Visit) -> int:
     """Return how many keys are left."""
-    slices, alive = run.leaves[visit.leaf].below, visit.alive[0]
+    slices, alive = slices_of(run, visit.leaf), visit.alive[0]
     for at in range(visit.count):
         alive = both(alive, slices[visit.due[at]])
     visit.alive[0] = alive
@@ -252,11 +258,12 @@ def _keep_fitting(run: Run, query: Query, count: int, row: int) -> int:
 
 @inline
 def _try_candidates(store: Store, query: Query, count: int, goal: Goal, found: Witness) -> bool:
-    lines = min(MOST_LINES, GRAIN * grains_for(goal.features.width) // 64 + 1)
     for at in range(-AHEAD, count):
-        if at + AHEAD < count:
-            for line in range(lines):
-                prefetch(as_bytes(entry_at(store, query.candidates[at + AHEAD] >> 1)) + 64 * line)
+        coming = at + AHEAD
+        for later in range(coming, min(count, coming + BURST) if coming % BURST == 0 else 0):
+            prefetch(entry_at(store, query.candidates[later] >> 1))
+        for line in range(1, HEAD_LINES if coming < count else 0):
+            prefetch(as_bytes(entry_at(store, query.candidates[coming] >> 1)) + 64 * line)
         if at >= 0 and fits_goal(store, query, query.candidates[at] >> 1, query.candidates[at] & 1, goal, found):
             return True
     return False
@@ -268,16 +275,23 @@ def fits_goal(store: Store, query: Query, reference: int, negate: int, goal: Goa
     entry = entry_at(store, reference)
     if reference == NOTHING or entry.width != goal.features.width:
         return False
-    if entry.size + (entry.step >= query.before) > goal.features.size or not _signature_fits(entry, negate, goal):
+    matcher, width = query.matcher, entry.width
+    if entry.size + (entry.step >= query.before) > goal.features.size:
         return False
-    if not match(query.matcher, words_of(entry), negate ^ entry.flip, goal):
+    if not _signature_fits(matcher, entry, negate, goal):
+        return False
+    if entry.table:
+        restore_pairs(matcher.features, pairs_of(entry), width, entry.size, negate)
+    else:
+        describe(matcher.features, words_of(entry), width, negate ^ entry.flip)
+    if not match_by_pairs(matcher, words_of(entry), negate ^ entry.flip, goal):
         return False
     found.reference, found.negate, found.permutation = reference, negate ^ entry.flip, query.matcher.permutation
     return True
 
 
 @inline
-def _signature_fits(entry: Entry, negate: int, goal: Goal) -> bool:
+def _signature_fits(matcher: Matcher, entry: Entry, negate: int, goal: Goal) -> bool:
     rows = goal.features.profile
     a, b, c, d = rows[0], rows[1], rows[2], rows[3]
     if negate:
@@ -289,5 +303,6 @@ def _signature_fits(entry: Entry, negate: int, goal: Goal) -> bool:
         options = zero_lanes(either(light, either(excess(row_of(lanes[2]), c), excess(row_of(lanes[3]), d))))
         if not options & everywhere:
             return False
+        matcher.options[channel] = options & everywhere
         reached |= options
     return reached & everywhere == everywhere

@@ -20,11 +20,12 @@ from sortcert.store.layout import (
     LEVELS,
     SHORT_BYTES,
     SHORT_ROWS,
-    Leaf,
     Run,
     Selection,
     Store,
     entry_at,
+    limits_of,
+    slices_of,
 )
 
 SAMPLES = 64  # keys that stand for a leaf's quantiles
@@ -56,7 +57,8 @@ class Segment:
         sizes = [
             -(-leaves // GROUP_SIZE) * SHORT_BYTES,
             leaves * SHORT_BYTES,
-            leaves * Leaf.nbytes,
+            leaves * LEVELS * SHORT_BYTES,
+            leaves * LEVELS * SHORT_BYTES * LEAF_SIZE // 8,
             capacity * SHORT_BYTES,
         ]
         block, edges = pool.take(sum(sizes) + 4 * capacity), [0, *accumulate(sizes), None]
@@ -67,7 +69,7 @@ class Segment:
             references.view(np.uint32),
         )
         self.run = Run(selection=selection, keys=keys, references=references, horizon=ANY_STEP, leaf_count=leaves)
-        self.run.group_minima, self.run.leaf_minima, self.run.leaves = parts  # type: ignore[assignment]
+        self.run.group_minima, self.run.leaf_minima, self.run.limits, self.run.slices = parts  # type: ignore[assignment]
         self.merging = False
 
     @property
@@ -239,18 +241,19 @@ def _slice_leaves(workshop: Workshop, run: Run) -> None:
                 workshop.samples[sample] = keys[SHORT_ROWS * (sample * count // SAMPLES) + row]
             sort_rows(workshop.samples, SAMPLES, 1)
             for level in range(LEVELS):
-                run.leaves[leaf].limits[SHORT_ROWS * level + row] = workshop.samples[QUANTILES[level]]
-        _slice(workshop, run.leaves[leaf], as_bytes(keys), count)
+                limits_of(run, leaf, level)[row] = workshop.samples[QUANTILES[level]]
+        _slice(workshop, run, leaf, as_bytes(keys), count)
 
 
 @inline
-def _slice(workshop: Workshop, leaf: Leaf, keys: Pointer[int], count: int) -> None:
+def _slice(workshop: Workshop, run: Run, leaf: int, keys: Pointer[int], count: int) -> None:
     for at in range(LEAF_SIZE):
         for d in range(SHORT_BYTES):
             workshop.columns[(LEAF_SIZE + 64) * d + at] = keys[SHORT_BYTES * at + d] if at < count else 255
     for d in range(SHORT_BYTES):
         column = as_rows(workshop.columns + (LEAF_SIZE + 64) * d)
         for level in range(LEVELS):
-            limit = row_of(as_bytes(leaf.limits)[SHORT_BYTES * level + d] * 0x01010101)
+            limit = row_of(as_bytes(limits_of(run, leaf, level))[d] * 0x01010101)
+            below = as_words(slices_of(run, leaf) + SHORT_BYTES * level + d)
             for part in range(LEAF_SIZE // 64):
-                as_words(leaf.below + SHORT_BYTES * level + d)[part] = bytes_below(column[part], limit)
+                below[part] = bytes_below(column[part], limit)

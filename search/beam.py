@@ -6,7 +6,7 @@ from sortcert.jit.decorators import inline, routine
 from sortcert.jit.memory import I64, U8, Pointer, Struct
 from sortcert.jit.scalar import copy_bytes
 from sortcert.search.memo import UNKNOWN
-from sortcert.search.moves import Mover, hardness, lay_out, merged_by
+from sortcert.search.moves import PAIRS, Mover, cut_sorted, hardness, hash_of, try_all
 from sortcert.sets.bitmaps import MAX_WIDTH, Bitmap, compare, size_of, word_count
 from sortcert.sets.features import mixed
 
@@ -66,7 +66,7 @@ def beam_size(beam: Beam, words: Bitmap, width: int, surplus: int, sorting: int,
             surplus = compare(result, words, width, move & 15, move >> 4 & 15) - beam.layers - width
             if surplus <= 0:
                 return used
-            if _is_new(beam, _hash_of(result, word_count(width))):
+            if _is_new(beam, hash_of(result, width)):
                 more = _list_moves(beam, result, width, surplus, kept, moves + listed)
                 beam.widths[SETS * new + kept] = beam.mover.width
                 kept, listed = kept + (more > 0), listed + more
@@ -78,31 +78,19 @@ def beam_size(beam: Beam, words: Bitmap, width: int, surplus: int, sorting: int,
 def _list_moves(beam: Beam, words: Bitmap, width: int, surplus: int, number: int, moves: Pointer[int]) -> int:
     """Write a set's moves and return their count. That is 0 if the level seems to have a similar set already."""
     mover = beam.mover
-    lay_out(mover, words, width, beam.sorting)
-    width, hot, cold, count = mover.width, mover.hot, mover.cold, 0
+    width, count = cut_sorted(mover, words, width, beam.sorting), 0
     for channel in range(width):
-        beam.colours[channel] = (hot >> channel & 1) + (cold >> channel & 1)
-    for high in range(1, width):
-        for low in range(high):
-            merged = merged_by(mover, width, low, high)
-            colour = mixed(merged)
-            beam.colours[low] += colour
-            beam.colours[high] += colour
-            rank = hardness(surplus - merged, width, hot, cold, low, high)
-            moves[count] = rank << 24 | number << 8 | high << 4 | low
-            count += merged > 0
+        beam.colours[channel] = (mover.hot >> channel & 1) + (mover.cold >> channel & 1)
+    for move in range(try_all(mover, words)):
+        pair, colour = PAIRS[move], mixed(mover.merged[move])
+        beam.colours[pair & 15] += colour
+        beam.colours[pair >> 4] += colour
+        moves[count] = hardness(mover, surplus, move) << 24 | number << 8 | pair
+        count += mover.merged[move] > 0
     shape = surplus
     for channel in range(width):
         shape += mixed(beam.colours[channel])
     return count if _is_new(beam, shape) else 0
-
-
-@inline
-def _hash_of(words: Bitmap, length: int) -> int:
-    total = 0
-    for at in range(length):
-        total = mixed(total + words[at])
-    return total
 
 
 @inline

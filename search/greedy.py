@@ -2,38 +2,52 @@
 
 from typing import Annotated
 
-from sortcert.jit.decorators import routine
+from sortcert.jit.decorators import inline, routine
 from sortcert.jit.memory import I64, Pointer, Struct
-from sortcert.jit.scalar import copy_bytes
+from sortcert.jit.scalar import copy_bytes, prefetch
 from sortcert.search.memo import UNKNOWN
-from sortcert.search.moves import Mover, hardness, lay_out, merged_by
+from sortcert.search.moves import PAIRS, Mover, cut_sorted, hardness, hash_of, try_all
 from sortcert.sets.bitmaps import MAX_WORDS, Bitmap, compare, word_count
 
 USELESS = 1 << 60  # ranks a comparator that merges nothing after all others
+ENDINGS = 1 << 16
 
 
 class Greedy(Struct):
     sets: Annotated[Pointer[I64], 2 * MAX_WORDS]
     mover: Mover
+    # Like sets soon run into the same one. This is a lossy table of a set's hash, with its size in the last byte.
+    endings: Annotated[Pointer[I64], ENDINGS]
+    passed: Annotated[Pointer[I64], UNKNOWN]  # the hashes on the way
 
 
 @routine
 def greedy_size(room: Greedy, words: Bitmap, width: int, surplus: int, sorting: int) -> int:
     """How many comparators leave one vector in each of a set's layers this way, or UNKNOWN if it gets stuck."""
-    count, mover, current, following = 0, room.mover, room.sets, room.sets + MAX_WORDS
+    count, rest, mover, current, following = 0, 0, room.mover, room.sets, room.sets + MAX_WORDS
     copy_bytes(current, words, 8 * word_count(width))
     while surplus > 0:
-        lay_out(mover, current, width, sorting)
-        best, width, hot, cold = USELESS, mover.width, mover.hot, mover.cold
-        for high in range(1, width):
-            for low in range(high):
-                merged = merged_by(mover, width, low, high)
-                rank = hardness(surplus - merged, width, hot, cold, low, high) << 8 | high << 4 | low
-                best = min(best, rank if merged else USELESS)
-        if best == USELESS:
+        width = cut_sorted(mover, current, width, sorting)
+        name = (hash_of(current, width) + sorting) << 8
+        prefetch(_ending(room, name))
+        best = USELESS
+        for move in range(try_all(mover, current)):
+            best = min(best, hardness(mover, surplus, move) << 8 | move | USELESS * (mover.merged[move] == 0))
+        if 0 < _ending(room, name)[0] ^ name < 256:
+            rest = _ending(room, name)[0] & 255
+            break
+        if best >= USELESS or count == UNKNOWN:
             return UNKNOWN
-        low, high = best & 15, best >> 4 & 15
-        surplus -= merged_by(mover, width, low, high)
-        compare(following, current, width, low, high)
+        move = best & 255
+        surplus -= mover.merged[move]
+        compare(following, current, width, PAIRS[move] & 15, PAIRS[move] >> 4)
+        room.passed[count] = name
         count, current, following = count + 1, following, current
-    return count
+    for at in range(count):
+        _ending(room, room.passed[at])[0] = room.passed[at] | min(count + rest - at, UNKNOWN)
+    return min(count + rest, UNKNOWN)
+
+
+@inline
+def _ending(room: Greedy, name: int) -> Pointer[int]:
+    return room.endings + (name >> 8 & ENDINGS - 1)

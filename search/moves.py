@@ -7,23 +7,29 @@ a search much better than the size alone.
 
 from typing import Annotated
 
+import numpy as np
+
 from sortcert.jit.decorators import inline, routine
 from sortcert.jit.memory import I64, Pointer, Struct
 from sortcert.jit.scalar import copy_bytes, lowest_bit, popcount, shift_right
 from sortcert.sets.bitmaps import (
     MAX_WIDTH,
     MAX_WORDS,
+    ONES,
     Bitmap,
     bit_step,
     extreme,
     has,
-    ones_on,
     prune,
     word_count,
     word_step,
 )
+from sortcert.sets.features import mixed
 
-CHUNK = 4  # words counted at a time, which is all of them up to 8 channels
+# The comparators, as high << 4 | low, and their channels as bits. Those of a narrower set come first.
+PAIRS = np.array([high << 4 | low for high in range(MAX_WIDTH) for low in range(high)])
+CHANNELS = 1 << (PAIRS >> 4) | 1 << (PAIRS & 15)
+MAX_PAIRS = len(PAIRS)
 FREE_CHANNELS = 4  # so many do not count towards the hardness, which then fits into 37 bits
 
 
@@ -32,14 +38,16 @@ class Mover(Struct):
 
     # For each channel, the vectors with a one there, with that one cleared. A comparator merges those that two share.
     lowered: Annotated[Pointer[I64], MAX_WIDTH * MAX_WORDS]
+    merged: Annotated[Pointer[I64], MAX_PAIRS]  # how many vectors fewer each comparator leaves, in the order of PAIRS
+    factors: Annotated[Pointer[I64], 4]  # by whether it joins two hot channels, plus 2 if it joins two cold ones
     width: I64
     hot: I64  # the channels on which some vector has its only one, as bits
     cold: I64  # and its only zero
 
 
 @routine
-def lay_out(mover: Mover, words: Bitmap, width: int, sorting: int) -> None:
-    """If `sorting`, the set is well-behaved, and its sorted channels are first cut off in place.
+def cut_sorted(mover: Mover, words: Bitmap, width: int, sorting: int) -> int:
+    """Take a set. If `sorting`, it is well-behaved, and its sorted channels are cut off in place. Return its width.
 
     Those are the unique prunable ones. Pruning them changes neither the surplus nor the comparators still needed.
     """
@@ -51,32 +59,66 @@ def lay_out(mover: Mover, words: Bitmap, width: int, sorting: int) -> None:
         copy_bytes(words, mover.lowered, 8 * word_count(width))
         hot, cold = _prunable(words, width, 1), _prunable(words, width, 0)
     mover.width, mover.hot, mover.cold = width, hot, cold
+    return width
 
+
+@routine
+def try_all(mover: Mover, words: Bitmap) -> int:
+    """Try every comparator on the set that `cut_sorted` left, and return how many there are."""
+    width = mover.width
+    for joins in range(4):
+        factor = _factor(mover.hot, joins & 1) * _factor(mover.cold, joins >> 1)
+        mover.factors[joins] = factor << max(0, width - FREE_CHANNELS)
+    # Each of the common lengths gets loops of its own, which the compiler unrolls.
     length = word_count(width)
+    if length == 1:
+        _count_merged(mover, words, 1)
+    elif length == 2:
+        _count_merged(mover, words, 2)
+    elif length == 4:
+        _count_merged(mover, words, 4)
+    elif length == 8:
+        _count_merged(mover, words, 8)
+    elif length == 16:
+        _count_merged(mover, words, 16)
+    else:
+        _count_merged(mover, words, length)
+    return width * (width - 1) // 2
+
+
+@inline
+def _count_merged(mover: Mover, words: Bitmap, length: int) -> None:
+    width = mover.width
     for channel in range(width):
-        lowered, step, distance = mover.lowered + channel * max(CHUNK, length), word_step(channel), bit_step(channel)
-        for at in range(CHUNK):
-            lowered[at] = 0
+        lowered, step, distance = mover.lowered + channel * length, word_step(channel), bit_step(channel)
+        if step:
+            for at in range(length):
+                lowered[at] = words[at | step] & -(at & step == 0)
+        else:
+            ones = ONES[channel]
+            for at in range(length):
+                lowered[at] = shift_right(words[at] & ones, distance)
+    for move in range(width * (width - 1) // 2):
+        a, b, count = mover.lowered + (PAIRS[move] & 15) * length, mover.lowered + (PAIRS[move] >> 4) * length, 0
         for at in range(length):
-            lowered[at ^ step] = shift_right(words[at] & ones_on(channel, at), distance)
+            count += popcount(a[at] & b[at])
+        mover.merged[move] = count
 
 
 @inline
-def merged_by(mover: Mover, width: int, low: int, high: int) -> int:
-    """How many vectors fewer the set has after a comparator."""
-    length = max(CHUNK, word_count(width))
-    a, b, count = mover.lowered + low * length, mover.lowered + high * length, 0
-    while length:
-        length -= CHUNK
-        for at in range(CHUNK):
-            count += popcount(a[length + at] & b[length + at])
-    return count
+def hardness(mover: Mover, surplus: int, move: int) -> int:
+    """The guess for what a comparator leaves of the set, which has this surplus."""
+    channels = CHANNELS[move]
+    joins = (mover.hot & channels == channels) + 2 * (mover.cold & channels == channels)
+    return (surplus - mover.merged[move]) * mover.factors[joins]
 
 
 @inline
-def hardness(surplus: int, width: int, hot: int, cold: int, low: int, high: int) -> int:
-    """The guess for what a comparator leaves: this surplus, from a set with these prunable channels."""
-    return surplus * _factor(hot, low, high) * _factor(cold, low, high) << max(0, width - FREE_CHANNELS)
+def hash_of(words: Bitmap, width: int) -> int:
+    total = width
+    for at in range(word_count(width)):
+        total += mixed(words[at] + at * 0x2545_F491_4F6C_DD1D)
+    return mixed(total)
 
 
 @inline
@@ -88,7 +130,7 @@ def _prunable(words: Bitmap, width: int, value: int) -> int:
 
 
 @inline
-def _factor(channels: int, low: int, high: int) -> int:
+def _factor(channels: int, joined: int) -> int:
     """A last prunable channel is sorted, and so is worth more than the others."""
-    left = int(popcount(channels)) - (channels >> low & channels >> high & 1)
+    left = int(popcount(channels)) - joined
     return left + 4 if left > 1 else 3

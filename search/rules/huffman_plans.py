@@ -30,6 +30,12 @@ def _ceiling(child: Child, bound: int) -> int:
     return min(bound - 1, facts.upper, max(child.proved, facts.lower, facts.absent - 1, facts.upper - child.spare))
 
 
+@inline
+def _most_gain(child: Child, bound: int) -> int:
+    top = _ceiling(child, bound) - bound + SPAN
+    return 2 << top if top >= 0 else 1
+
+
 @routine
 def plan(worker: Worker, frame: Frame) -> int:
     """Set the targets of the children on the cheaper side, and return its value, or -1 if neither can succeed."""
@@ -46,12 +52,11 @@ def plan_side(costs: Pointer[int], children: Pointer[Child], count: int, bound: 
     """A knapsack. Row i of `costs` holds the least that children from i on cost, starting from each state."""
     reach = 0
     for number in range(count):
-        top = _ceiling(children[number], bound) - bound + SPAN
-        reach += 2 << top if top >= 0 else 1
+        reach += _most_gain(children[number], bound)
     if reach < ENOUGH:
         return NEVER
 
-    last = costs + PLAN_STATES * count
+    last, to_come = costs + PLAN_STATES * count, 0
     for state in range(PLAN_STATES):
         last[state] = 0 if state >= ENOUGH else NEVER
     for number in range(count - 1, -1, -1):
@@ -59,9 +64,12 @@ def plan_side(costs: Pointer[int], children: Pointer[Child], count: int, bound: 
         later = row + PLAN_STATES
         for state in range(PLAN_STATES):
             row[state] = later[state | 1]
+        # Few states can both be reached and lead to enough.
+        to_come += _most_gain(child, bound)
+        start, end = max(0, ENOUGH - to_come), min(ENOUGH, reach - to_come) + 1
         for target in range(max(0, bound - SPAN), _ceiling(child, bound) + 1):
             cost, gain = cost_of(child, target, bound), 2 << target - bound + SPAN
-            for state in range(PLAN_STATES):
+            for state in range(start, end):
                 row[state] = min(row[state], cost + later[min(state + gain, ENOUGH)])
     if costs[0] >= NEVER:
         return NEVER

@@ -13,7 +13,7 @@ from sortcert.sets.bitmaps import as_words
 from sortcert.sets.features import KEY_ROWS, describe, make_key
 from sortcert.sets.matcher import Goal
 from sortcert.store.layout import SHORT_ROWS, Selection, Store, bucket_of, entry_at, shorten, view_of, words_of
-from sortcert.store.lookup import Query, Witness, find, fits_goal, shorten_for
+from sortcert.store.lookup import Query, Witness, find, fits_goal, rule_out, shorten_for
 
 PLACES = 512  # on a shelf; more find hardly more
 WIDTHS_APART, BOUNDS_APART = 6, 16  # buckets that lie so far apart share a shelf, and seldom take turns at it
@@ -82,9 +82,10 @@ def _scan(shelf: Shelf, store: Store, query: Query, goal: Goal, found: Witness) 
         if is_zero(excess(first, plain)) | is_zero(excess(first, negated)):
             for negate in range(2):
                 short, candidate = query.short + SHORT_ROWS * negate, shelf.candidates[at] ^ negate
-                fits = is_zero(either(excess(first, short[0]), excess(shelf.second_rows[at], short[1])))
-                if fits and fits_goal(store, query, candidate >> 1, candidate & 1, goal, found):
-                    return at
+                if is_zero(either(excess(first, short[0]), excess(shelf.second_rows[at], short[1]))):
+                    if fits_goal(store, query, candidate >> 1, candidate & 1, goal, found):
+                        return at
+                    rule_out(query, candidate)
     return -1
 
 

@@ -25,7 +25,7 @@ LEAF_SIZE = 512  # one bit for each fills a cache line
 GROUP_SIZE = 8  # leaves under one minimum
 LEVELS = 6
 # From this width on, a set whose counts fit a byte keeps a table of pairs, which spares the matcher reading the set.
-TABLED_WIDTH, TABLED_SIZE = 9, 255
+TABLED_WIDTH, TABLED_SIZE = 10, 255
 ENTRY_HEAD = GRAIN * (3 + 2 * MAX_WIDTH)  # the most bytes that an entry takes beside its bitmap
 MOST_USES = 255  # the count stops here, so that threads do not keep taking a popular entry from each other's caches
 

@@ -44,6 +44,7 @@ FEW = 6  # with no more keys left in a leaf, reading those keys is cheaper than 
 # Finding an entry's page costs more than reading it, and overlaps only with finding others. So the first lines of many
 # are asked for at once. The rest of a signature and a table of pairs follows a few entries before its turn.
 BURST, AHEAD, HEAD_LINES = 16, 2, 6
+FAILURES = 256
 
 
 class Witness(Struct):
@@ -76,6 +77,8 @@ class Query(Struct):
     candidates: Annotated[Pointer[I64], LEAF_SIZE * (BATCH + 2 * GROUP_SIZE)]  # twice a position, plus the polarity
     before: I64  # a set as large as the goal counts only if it is an earlier step than this
     since: I64  # earlier steps than this may be passed over
+    serial: I64  # differs for every look-up, in the bits above a candidate's
+    failed: Annotated[Pointer[I64], FAILURES]  # a lossy table of candidates that need not be tried again, with that
     matcher: Matcher
 
 
@@ -89,6 +92,18 @@ def begin(query: Query, goal: Goal, since: int, before: int) -> None:
     """Get ready to look one goal up, in any number of buckets."""
     make_key(query.key, goal.features)
     query.since, query.before, query.shortened = since, before, 0
+    query.serial += 1 << 33
+
+
+@inline
+def rule_out(query: Query, candidate: int) -> None:
+    """Spare `find` a candidate, given as twice its reference plus its polarity, that does not fit the query's goal."""
+    _failure(query, candidate)[0] = query.serial + candidate
+
+
+@inline
+def _failure(query: Query, candidate: int) -> Pointer[int]:
+    return query.failed + (candidate * 0x9E37_79B9 >> 24 & FAILURES - 1)
 
 
 @routine
@@ -239,10 +254,12 @@ def _fetch(run: Run, query: Query, count: int) -> int:
         prefetch(run.keys + SHORT_ROWS * (query.candidates[at] >> 1) + 1)
         prefetch(run.references + (query.candidates[at] >> 1))
     count = _keep_fitting(run, query, count, 1)
+    kept = 0
     for at in range(count):
-        candidate = query.candidates[at]
-        query.candidates[at] = 2 * run.references[candidate >> 1] + (candidate & 1)
-    return count
+        candidate = 2 * run.references[query.candidates[at] >> 1] + (query.candidates[at] & 1)
+        query.candidates[kept] = candidate
+        kept += _failure(query, candidate)[0] != query.serial + candidate
+    return kept
 
 
 @inline

@@ -86,10 +86,10 @@ def describe(features: Features, words: Bitmap, width: int, negate: int) -> None
     sort_rows(features.profile + WEIGHT_ROWS, width, 1)
 
     for at in range(WEIGHT_ROWS):
-        last = width // 2 - (WEIGHT_ROWS - 1) + at
+        last = min(at + 1, width // 2) if at < WEIGHT_ROWS - 1 else width // 2
         light = heavy = counts_of(0)
         light_size = heavy_size = 0
-        for weight in range(max(1, last) if at else 1, last + 1):
+        for weight in range(at + 1, last + 1):
             light, heavy = plus(light, features.by_weight[weight]), plus(heavy, features.by_weight[width - weight])
             light_size += features.of_weight[weight]
             heavy_size += features.of_weight[width - weight]

@@ -11,7 +11,7 @@ from sortcert.jit.memory import pointer
 from sortcert.search.greedy import Greedy, greedy_size
 from sortcert.search.memo import UNKNOWN
 from sortcert.sets import bitmaps
-from sortcert.sets.features import KEY_BYTES, MIRROR, WEIGHT_ROWS, fingerprint, make_key
+from sortcert.sets.features import KEY_BYTES, KEY_KINDS, MIRROR, WEIGHT_ROWS, fingerprint, make_key
 from sortcert.sets.matcher import Matcher, match
 from sortcert.store.layout import Draft
 
@@ -27,7 +27,7 @@ def rows(field, count):
 def key_of(vectors, width):
     draft = Draft()
     make_key(draft.key, to_goal(vectors, width).features)
-    return draft.key.view(KEY_BYTES // 8).view(np.uint8)[: 128 * width].copy()
+    return draft.key.view(KEY_BYTES // 8).view(np.uint8)[: 64 * KEY_KINDS * width].copy()
 
 
 def fingerprint_of(vectors, width):
@@ -95,7 +95,7 @@ def test_features(case):
     profile = rows(goal.features.profile, WEIGHT_ROWS + width)[:, :width]
     assert (profile[WEIGHT_ROWS:] == np.sort(pairs, axis=0)).all()
     for row in range(WEIGHT_ROWS):
-        light = [w for w in range(1, width // 2 + 1) if max(0, w - width // 2 + WEIGHT_ROWS - 1) == row]
+        light = [w for w in range(1, width // 2 + 1) if min(w, WEIGHT_ROWS) == row + 1]
         classes = [table[np.isin(table.sum(axis=1), weights)] for weights in (light, [width - w for w in light])]
         counts = [(part == value).sum(axis=0) for part in classes for value in (1, 0)]
         assert (profile[row] == np.minimum(np.stack(counts, axis=1), 255)).all()

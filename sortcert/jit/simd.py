@@ -99,6 +99,11 @@ def most(builder: Any, a: Any, b: Any) -> Any:
 
 
 @instruction(_first)
+def capped_sum(builder: Any, a: Any, b: Any) -> Any:
+    return _lanewise(builder, "uadd.sat", a, b)
+
+
+@instruction(_first)
 def excess(builder: Any, a: Any, b: Any) -> Any:
     """By how much each byte of a is above that of b, or 0."""
     return _lanewise(builder, "usub.sat", a, b)

@@ -14,6 +14,7 @@ from sortcert.jit.simd import (
     LANES,
     Counts,
     Row,
+    capped_sum,
     counts_of,
     least,
     minus,
@@ -29,8 +30,10 @@ from sortcert.jit.simd import (
 )
 from sortcert.sets.bitmaps import MAX_WIDTH, WORD_CHANNELS, Bitmap, as_u16, as_u32, word_count
 
-WEIGHT_ROWS = 4  # each has a light and a heavy class of weights, so every weight has its own up to 9 channels
-KEY_ROWS = 2 * MAX_WIDTH
+WEIGHT_ROWS = 4  # each has a light and a heavy class of weights. Only the last takes several, which rule out least
+KEY_KINDS = 3  # a key has a row of each kind for each channel
+KEY_ROWS = KEY_KINDS * MAX_WIDTH
+LIFT = 64
 KEY_BYTES = 64 * KEY_ROWS
 
 
@@ -86,7 +89,7 @@ def describe(features: Features, words: Bitmap, width: int, negate: int) -> None
     sort_rows(features.profile + WEIGHT_ROWS, width, 1)
 
     for at in range(WEIGHT_ROWS):
-        last = min(at + 1, width // 2) if at < WEIGHT_ROWS - 1 else width // 2
+        last = width // 2 if at == WEIGHT_ROWS - 1 else min(at + 1, width // 2)
         light = heavy = counts_of(0)
         light_size = heavy_size = 0
         for weight in range(at + 1, last + 1):
@@ -217,26 +220,36 @@ _ones_plus_zeros = summer([at for at in _ONES_BY_WEIGHT for _ in range(8)], [at 
 
 # Byte d of the key of a set's negation is byte MIRROR[d] of the set's own.
 MIRROR = np.array(
-    [d & ~63 | (7 - d % 8) * 8 + 7 - d % 64 // 8 if d & 64 else d ^ 3 for d in range(KEY_BYTES)], np.uint16
+    [
+        64 * (row - row % KEY_KINDS) + (64 + (d ^ 3), d ^ 3, 128 + (7 - d % 8) * 8 + 7 - d // 8)[row % KEY_KINDS]
+        for row in range(KEY_ROWS)
+        for d in range(64)
+    ],
+    np.uint16,
 )
 
 
 @routine
 def make_key(key: Pointer[Row], features: Features) -> None:
-    """Write 2 * width rows that no permutation of the channels changes, and that grow with the set.
+    """Write KEY_KINDS * width rows that no permutation of the channels changes, and that grow with the set.
 
-    Even rows are the channels' profiles, sorted. Sorting each byte on its own forgets which counts belong to one
-    channel, and the odd rows win much of that back: they are sums of a channel's ones at one weight and zeros at
-    another. They leave a quarter of the false candidates.
+    Each byte is sorted over the channels on its own. That forgets which counts belong to one channel, and each kind of
+    row wins some of it back. The first is a channel's profile, lifted if some vector has its only one there, so that
+    prunable channels are compared with prunable ones. The second is lifted for an only zero. The third holds the sums
+    of a channel's ones at one weight and its zeros at another.
     """
     width = features.width
     for channel in range(width):
-        key[2 * channel] = row_of(0)
+        key[KEY_KINDS * channel] = row_of(0)
     for at in range(profile_rows(width)):
         lanes = as_u32(features.profile + at)
         for channel in range(width):
-            as_u32(key + 2 * channel)[at] = lanes[channel]
+            as_u32(key + KEY_KINDS * channel)[at] = lanes[channel]
     for channel in range(width):
-        key[2 * channel + 1] = _ones_plus_zeros(key[2 * channel])
-    sort_rows(key, width, 2)
-    sort_rows(key + 1, width, 2)
+        rows, extremes = key + KEY_KINDS * channel, as_u32(features.profile)[channel]
+        profile = rows[0]
+        rows[0] = capped_sum(profile, row_of(0x01010101 * LIFT * (extremes & 1)))
+        rows[1] = capped_sum(profile, row_of(0x01010101 * LIFT * (extremes >> 24)))
+        rows[2] = _ones_plus_zeros(profile)
+    for kind in range(KEY_KINDS):
+        sort_rows(key + kind, width, KEY_KINDS)

@@ -5,22 +5,42 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from sortcert.jit.decorators import routine
-from sortcert.jit.memory import I64, Pointer, Struct, allocate, pointer
-from sortcert.jit.scalar import lowest_bit, popcount
-from sortcert.jit.simd import as_rows, bytes_below
-from sortcert.sets.bitmaps import MAX_WORDS, compare
-from sortcert.sets.features import describe, is_useful, make_key
+from sortcert.jit.decorators import inline, routine
+from sortcert.jit.memory import I64, U8, Pointer, Struct, allocate, pointer
+from sortcert.jit.scalar import lowest_bit
+from sortcert.jit.simd import Row, as_rows, bytes_below, excess, is_zero
+from sortcert.sets.bitmaps import MAX_WORDS, as_bytes, compare
+from sortcert.sets.features import KEY_BYTES, KEY_KINDS, KEY_ROWS, describe, is_useful, make_key
 from sortcert.store.layout import SHORT_BYTES, SHORT_ROWS, Draft, Selection, Store, entry_at, shorten, words_of
 
-STORED_SAMPLES, QUERY_SAMPLES = 4096, 512
-NEAR = 9  # a key that is too large in at most this many bytes for each channel is a near miss
-MISSES_FOR_EACH_KEY = 8
+# The sample grows with the bucket, which then has more look-ups to repay it.
+SAMPLED_PART, FEWEST_KEYS, MOST_KEYS = 4, 256, 16_384
+KEYS_FOR_EACH_QUERY, FEWEST_QUERIES = 16, 128
+CURRENT = 1 << 24  # a miss that still passes outweighs all that have passed before
 
 
 class Bench(Struct):
     draft: Draft
     words: Annotated[Pointer[I64], MAX_WORDS]
+
+
+class Sample(Struct):
+    count: I64
+    keys: Pointer[U8]  # whole ones
+    heads: Pointer[Row]  # the first bytes that have been chosen of each
+
+
+class Trial(Struct):
+    """Tries every stored key on every query, a few pairs at a time. A miss is a pair that does not fit."""
+
+    stored: Sample
+    queries: Sample
+    rows: I64  # of a whole key
+    rounds: I64  # that are over; in each, every key meets one query
+    taken: Annotated[Pointer[I64], KEY_ROWS]  # the bytes that have been chosen, as bits
+    scores: Annotated[Pointer[I64], KEY_BYTES]  # for the misses that each byte would reject
+    count: I64
+    misses: Pointer[I64]  # for those that the chosen bytes let pass, the bytes in which they do not fit
 
 
 def selection_of(chosen: NDArray[np.integer]) -> Selection:
@@ -31,21 +51,21 @@ def selection_of(chosen: NDArray[np.integer]) -> Selection:
 
 def first_selection(width: int) -> Selection:
     """Bytes spread evenly over the key, for a bucket too small to learn from."""
-    return selection_of(np.arange(SHORT_BYTES) * 37 % (128 * max(width, 1)))
+    return selection_of(np.arange(SHORT_BYTES) * 37 % (64 * KEY_KINDS * max(width, 1)))
 
 
 def choose_selection(store: Store, width: int, stored: NDArray[np.uint32], above: NDArray[np.uint32]) -> Selection:
     """Most queries of a bucket are successors of sets whose bound is one more, so those stand in for them."""
-    stored, parents = _sample(stored, STORED_SAMPLES), _sample(above if len(above) >= 32 else stored, QUERY_SAMPLES)
-    keys, queries = allocate(len(stored) * 128 * width), allocate(len(parents) * 128 * width)
-    bench = Bench()
-    _whole_keys(bench, store, pointer(stored), len(stored), False, pointer(keys))
-    _whole_keys(bench, store, pointer(parents), len(parents), True, pointer(queries))
-
-    misses = np.empty((MISSES_FOR_EACH_KEY * len(stored), 2 * width), np.int64)
-    count = _near_misses(pointer(keys), len(stored), pointer(queries), len(parents), width, pointer(misses))
-    chosen, scores = np.empty(SHORT_BYTES, np.int64), np.zeros(128 * width, np.int64)
-    _cover(pointer(misses), count, 2 * width, pointer(scores), pointer(chosen))
+    parents = above if len(above) >= 32 else stored
+    stored = _sample(stored, min(max(FEWEST_KEYS, len(stored) // SAMPLED_PART), MOST_KEYS))
+    parents = _sample(parents, max(FEWEST_QUERIES, len(stored) // KEYS_FOR_EACH_QUERY))
+    rows, bench, chosen = KEY_KINDS * width, Bench(), np.empty(SHORT_BYTES, np.int64)
+    trial, memory = Trial(rows=rows, misses=np.empty(2 * len(stored) * rows, np.int64)), []
+    for sample, references, successors in (trial.stored, stored, False), (trial.queries, parents, True):
+        memory += [allocate(len(references) * 64 * rows), allocate(len(references) * 64)]
+        sample.count, sample.keys, sample.heads = len(references), *memory[-2:]
+        _whole_keys(bench, store, pointer(references), len(references), successors, pointer(memory[-2]))
+    _cover(trial, pointer(chosen))
     return selection_of(chosen)
 
 
@@ -84,48 +104,58 @@ def _whole_keys(
                 compare(bench.words, words_of(entry), width, low, high)
                 describe(features, bench.words, width, at & 1)
                 break
-        make_key(as_rows(keys) + 2 * width * at, features)
+        make_key(as_rows(keys) + KEY_KINDS * width * at, features)
 
 
 @routine
-def _near_misses(
-    keys: Pointer[int], key_count: int, queries: Pointer[int], query_count: int, width: int, misses: Pointer[int]
-) -> int:
-    """Write, for pairs of a key and a query that nearly fit, the bytes in which they do not."""
-    count, rows = 0, 2 * width
-    for at in range(key_count):
-        key = as_rows(keys) + rows * at
-        for turn in range(query_count):
-            if count == MISSES_FOR_EACH_KEY * (at + 1):
-                break
-            query, over = as_rows(queries) + rows * ((turn + 61 * at) % query_count), 0
-            for row in range(rows):
-                misses[rows * count + row] = bytes_below(query[row], key[row])
-                over += popcount(misses[rows * count + row])
-                if over > NEAR * width:
-                    break
-            count += 0 < over <= NEAR * width
-    return count
-
-
-@routine
-def _cover(misses: Pointer[int], count: int, rows: int, scores: Pointer[int], chosen: Pointer[int]) -> None:
+def _cover(trial: Trial, chosen: Pointer[int]) -> None:
     """Take the byte that rejects most of the misses still passing, again and again. Ties go to the best overall."""
-    for at in range(count):
-        _tally(misses + rows * at, rows, scores, (1 << 24) + 1)
+    rows, misses, scores = trial.rows, trial.misses, trial.scores
     for turn in range(SHORT_BYTES):
+        while trial.count < trial.stored.count // 4 + 1 and trial.rounds < trial.queries.count:
+            _add_misses(trial)
         best = 0
         for d in range(64 * rows):
             if scores[d] > scores[best]:
                 best = d
         chosen[turn] = best
-        for at in range(count - 1, -1, -1):
+        trial.taken[best >> 6] |= 1 << (best & 63)
+        for at in range(trial.count - 1, -1, -1):
             if misses[rows * at + (best >> 6)] >> (best & 63) & 1:
-                _tally(misses + rows * at, rows, scores, -1 << 24)
-                count -= 1
+                _tally(misses + rows * at, rows, scores, -CURRENT)
+                trial.count -= 1
                 for row in range(rows):
-                    misses[rows * at + row] = misses[rows * count + row]
+                    misses[rows * at + row] = misses[rows * trial.count + row]
         scores[best] = -1
+        if turn < 64:
+            _extend_heads(trial.stored, rows, turn, best)
+            _extend_heads(trial.queries, rows, turn, best)
+
+
+@inline
+def _extend_heads(sample: Sample, rows: int, place: int, byte: int) -> None:
+    for at in range(sample.count):
+        as_bytes(sample.heads + at)[place] = sample.keys[64 * rows * at + byte]
+
+
+@inline
+def _add_misses(trial: Trial) -> None:
+    """Run the next round."""
+    stored, queries, rows, count = trial.stored, trial.queries, trial.rows, trial.count
+    query = trial.rounds
+    for step in range(stored.count):
+        query = query + 1 if query + 1 < queries.count else 0
+        if is_zero(excess(stored.heads[step], queries.heads[query])):
+            miss, over, rejected = trial.misses + rows * count, 0, 0
+            for row in range(rows):
+                miss[row] = bytes_below(
+                    as_rows(queries.keys)[rows * query + row], as_rows(stored.keys)[rows * step + row]
+                )
+                over, rejected = over | miss[row], rejected | miss[row] & trial.taken[row]
+            if over and not rejected:
+                _tally(miss, rows, trial.scores, CURRENT + 1)
+                count += 1
+    trial.count, trial.rounds = count, trial.rounds + 1
 
 
 @routine

@@ -20,7 +20,7 @@ class Beam(Struct):
     mover: Mover
     colours: Annotated[Pointer[I64], MAX_WIDTH]
     sorting: I64
-    layers: I64  # of the set that the search began with, less its channels
+    floor: I64  # the size of a collapsed set, less its channels
     salt: I64  # differs for every level of every search, so that `seen` need not be cleared
     seen_count: I64  # a power of two
     seen: Annotated[Pointer[I64], SEEN]  # hashes of the level's sets; a lossy table
@@ -41,7 +41,7 @@ def beam_size(beam: Beam, words: Bitmap, width: int, surplus: int, sorting: int,
     if surplus <= 0:
         return 0
     length, breadth = word_count(width), min(breadth, broadest(width))
-    beam.sorting, beam.layers = sorting, size_of(words, width) - surplus - width
+    beam.sorting, beam.floor = sorting, size_of(words, width) - surplus - width
     beam.salt, beam.seen_count = beam.salt + 1, 1
     while beam.seen_count < min(SEEN, SEEN_FOR_EACH_SET * breadth):
         beam.seen_count *= 2
@@ -63,7 +63,7 @@ def beam_size(beam: Beam, words: Bitmap, width: int, surplus: int, sorting: int,
             number = move >> 8 & SETS - 1
             words, result = beam.sets + SET_WORDS * old + length * number, beam.sets + SET_WORDS * new + length * kept
             width = beam.widths[SETS * old + number]
-            surplus = compare(result, words, width, move & 15, move >> 4 & 15) - beam.layers - width
+            surplus = compare(result, words, width, move & 15, move >> 4 & 15) - beam.floor - width
             if surplus <= 0:
                 return used
             if _is_new(beam, hash_of(result, width)):

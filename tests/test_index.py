@@ -2,20 +2,23 @@
 
 import random
 import weakref
+from itertools import product
 
 import numpy as np
 import pytest
 import set_twins as twin
 
 from sortcert.certgen.pruner import Searcher
-from sortcert.jit.memory import pointer
+from sortcert.jit.memory import allocate, pointer
+from sortcert.sets.bitmaps import bitmap_of
 from sortcert.sets.features import describe
 from sortcert.sets.matcher import match
 from sortcert.store import index as index_module
 from sortcert.store.favourites import BOUNDS_APART, PLACES, Favourites, find_with
 from sortcert.store.index import Index
-from sortcert.store.layout import ANY_STEP, GRAIN, GROUP_SIZE, LEAF_SIZE, Entry
+from sortcert.store.layout import ANY_STEP, GRAIN, GROUP_SIZE, LEAF_SIZE, SHORT_BYTES, TABLED_SIZE, TABLED_WIDTH, Entry
 from sortcert.store.lookup import begin, find
+from sortcert.store.short_keys import choose_selection, first_selection, short_keys
 
 WIDTH, BOUND = 7, 9
 
@@ -75,6 +78,44 @@ def test_a_look_up_agrees_with_a_scan(filled):
         answers.append(any(match(matcher, words, negate, goal) for words in bitmaps for negate in (0, 1)))
         assert find(index.store, searcher.query, goal, BOUND, searcher.found) == answers[-1]
     assert set(answers) == {False, True}
+
+
+@pytest.mark.parametrize("width", [TABLED_WIDTH, 11, 16])
+@pytest.mark.parametrize("size", [40, TABLED_SIZE, TABLED_SIZE + 1])
+def test_a_wide_set_is_found_with_or_without_its_table_of_pairs(width, size):
+    source, index, searcher = random.Random(width * size), Index(1 << 30), Searcher()
+    stored = [twin.to_vectors(bitmap_of(source.sample(range(1 << width), size), width), width) for _ in range(6)]
+    sets = np.concatenate([twin.to_words(vectors, width) for vectors in stored]).view(np.uint8)
+    index.add(np.full(len(stored), width, np.uint8), np.full(len(stored), BOUND, np.uint8), sets)
+    entries = [Entry(index.store.targets["arena"][GRAIN * each :]) for each in index.references()]
+    assert {bool(entry.table) for entry in entries} == {size <= TABLED_SIZE}
+
+    def found(target):
+        goal = twin.to_goal(target, width)
+        begin(searcher.query, goal, 0, ANY_STEP)
+        return find(index.store, searcher.query, goal, BOUND, searcher.found)
+
+    for vectors, negate in product(stored, (0, 1)):
+        target = twin.relabelled(vectors, negate, source.sample(range(width), width))
+        others = twin.random_set(source, width, 5) - target
+        for goal in target, target | others:
+            assert found(goal)
+            assert twin.image(vectors, width, searcher.found.negate, searcher.found.permutation) <= goal
+        assert not found(target - {min(target)} | others)
+
+
+def test_the_bytes_that_are_chosen_reject_more_than_the_first_ones(filled):
+    index, _, _ = filled
+    references = index.references()
+
+    def passing(selection):
+        keys = allocate(len(references) * SHORT_BYTES).reshape(-1, SHORT_BYTES)
+        short_keys(index.store, selection, references, keys)
+        return sum((keys <= key).all(axis=1).sum() for key in keys[::16])
+
+    chosen = choose_selection(index.store, WIDTH, references, references[:0])
+    assert len(set(chosen.memory.view(np.uint16))) == SHORT_BYTES
+    assert passing(chosen) < 0.8 * passing(first_selection(WIDTH))
 
 
 def test_favourites_change_no_answer_as_they_are_replaced(filled):

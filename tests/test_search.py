@@ -16,14 +16,16 @@ from sortcert.formats.certificate import open_certificate
 from sortcert.formats.errors import DamagedFile, LimitExceeded, Refuted
 from sortcert.formats.steps import Claim, Steps, Witness
 from sortcert.formats.subject import Subject
+from sortcert.jit.decorators import routine
 from sortcert.jit.memory import pointer
 from sortcert.search import prover as prover_module
 from sortcert.search.beam import Beam, beam_size
 from sortcert.search.estimate import Estimate, fraction_done
-from sortcert.search.frames import PLAN_STATES, Child
+from sortcert.search.frames import PLAN_STATES, Child, Frame
 from sortcert.search.memo import UNKNOWN, Facts, Memo, double, recall, remember
 from sortcert.search.prover import Prover, Question
 from sortcert.search.rules.huffman_plans import ENOUGH, NEVER, SPAN, cost_of, plan_side
+from sortcert.search.rules.successors import end_detour
 from sortcert.sets.bitmaps import outputs_of
 
 MEMORY = 64 << 30
@@ -114,6 +116,18 @@ def test_every_step_of_a_journal_holds(tmp_path, threads):
 def test_many_threads_share_the_work(tmp_path, cli):
     prove(tmp_path / "s.bounds", 9, 25, threads=8)
     assert cli("verify", generate(tmp_path / "s.bounds")).stdout.endswith("VERIFIED s(9) >= 25\n")
+
+
+@pytest.mark.parametrize(
+    ("passed_at", "current", "ends"),
+    [(99, 1, True), (100, 1, False), (-1, 1, False), (99, 0, False)],
+    ids=["long", "short", "nothing passed over", "back already"],
+)
+def test_only_a_long_detour_is_ended(passed_at, current, ends):
+    frame = Frame(count=2, current=current, passed_at=passed_at)
+    Child.at(frame.children, 0).deferred = 1
+    assert routine(lambda frame: end_detour(frame, 100))(frame) == ends
+    assert (frame.current, Child.at(frame.children, 0).deferred) == ((-1, 0) if ends else (current, 1))
 
 
 @pytest.mark.parametrize("hints", [True, False])

@@ -2,7 +2,7 @@
 
 import numpy as np
 import set_twins as twin
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from set_twins import dirty, sets, to_goal, to_vectors, to_words
 
@@ -82,6 +82,19 @@ def test_outputs_and_greedy(width, length, sorting, random):
     assert greedy_size(Greedy(), pointer(words), width, len(vectors) - width - 1, int(sorting)) == (
         UNKNOWN if expected is None else expected
     )
+
+
+@settings(max_examples=10)
+@given(st.integers(9, 12), twin.randoms)
+def test_a_wide_greedy_network_is_the_same_whatever_came_before(width, random):
+    room, network = Greedy(), [(low, low + 1) for low in range(0, width - 1, 2)]
+    network += [tuple(sorted(random.sample(range(width), 2))) for _ in range(3 * width)]
+    for length in len(network), len(network) - 1, len(network):
+        words = bitmaps.outputs_of(width, network[:length])
+        vectors = to_vectors(words, width)
+        for sorting in True, False:
+            size = greedy_size(room, pointer(words), width, len(vectors) - width - 1, int(sorting))
+            assert size == twin.greedy_size(vectors, width, sorting)
 
 
 @given(sets(least=1))

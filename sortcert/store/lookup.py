@@ -44,7 +44,7 @@ FEW = 6  # with no more keys left in a leaf, reading those keys is cheaper than 
 # Finding an entry's page costs more than reading it, and overlaps only with finding others. So the first lines of many
 # are asked for at once. The rest of a signature and a table of pairs follows a few entries before its turn.
 BURST, AHEAD, HEAD_LINES = 16, 2, 6
-FAILURES = 256
+FAILURES = 256  # a power of two
 
 
 class Witness(Struct):

@@ -33,8 +33,8 @@ class Sample(Struct):
 class Trial(Struct):
     """Tries every stored key on every query, a few pairs at a time. A miss is a pair that does not fit."""
 
-    stored: Sample
-    queries: Sample
+    stored: Pointer[Sample]
+    queries: Pointer[Sample]
     rows: I64  # of a whole key
     rounds: I64  # that are over; in each, every key meets one query
     taken: Annotated[Pointer[I64], KEY_ROWS]  # the bytes that have been chosen, as bits
@@ -59,12 +59,13 @@ def choose_selection(store: Store, width: int, stored: NDArray[np.uint32], above
     parents = above if len(above) >= 32 else stored
     stored = _sample(stored, min(max(FEWEST_KEYS, len(stored) // SAMPLED_PART), MOST_KEYS))
     parents = _sample(parents, max(FEWEST_QUERIES, len(stored) // KEYS_FOR_EACH_QUERY))
-    rows, bench, chosen = KEY_KINDS * width, Bench(), np.empty(SHORT_BYTES, np.int64)
-    trial, memory = Trial(rows=rows, misses=np.empty(2 * len(stored) * rows, np.int64)), []
-    for sample, references, successors in (trial.stored, stored, False), (trial.queries, parents, True):
-        memory += [allocate(len(references) * 64 * rows), allocate(len(references) * 64)]
-        sample.count, sample.keys, sample.heads = len(references), *memory[-2:]
-        _whole_keys(bench, store, pointer(references), len(references), successors, pointer(memory[-2]))
+    rows, chosen = KEY_KINDS * width, np.empty(SHORT_BYTES, np.int64)
+    trial = Trial(
+        stored=_keys_of(store, stored, rows, successors=False),
+        queries=_keys_of(store, parents, rows, successors=True),
+        rows=rows,
+        misses=np.empty(2 * len(stored) * rows, np.int64),  # a round adds at most one for each key
+    )
     _cover(trial, pointer(chosen))
     return selection_of(chosen)
 
@@ -75,6 +76,12 @@ def short_keys(store: Store, selection: Selection, references: NDArray[np.uint32
 
 def _sample(references: NDArray[np.uint32], count: int) -> NDArray[np.uint32]:
     return references[np.arange(count) * len(references) // count] if len(references) > count else references
+
+
+def _keys_of(store: Store, references: NDArray[np.uint32], rows: int, *, successors: bool) -> Sample:
+    keys = allocate(len(references) * 64 * rows)
+    _whole_keys(Bench(), store, pointer(references), len(references), successors, pointer(keys))
+    return Sample(count=len(references), keys=keys, heads=allocate(len(references) * 64))
 
 
 @routine
@@ -112,7 +119,7 @@ def _cover(trial: Trial, chosen: Pointer[int]) -> None:
     """Take the byte that rejects most of the misses still passing, again and again. Ties go to the best overall."""
     rows, misses, scores = trial.rows, trial.misses, trial.scores
     for turn in range(SHORT_BYTES):
-        while trial.count < trial.stored.count // 4 + 1 and trial.rounds < trial.queries.count:
+        while trial.count < trial.stored[0].count // 4 + 1 and trial.rounds < trial.queries[0].count:
             _add_misses(trial)
         best = 0
         for d in range(64 * rows):
@@ -128,8 +135,8 @@ def _cover(trial: Trial, chosen: Pointer[int]) -> None:
                     misses[rows * at + row] = misses[rows * trial.count + row]
         scores[best] = -1
         if turn < 64:
-            _extend_heads(trial.stored, rows, turn, best)
-            _extend_heads(trial.queries, rows, turn, best)
+            _extend_heads(trial.stored[0], rows, turn, best)
+            _extend_heads(trial.queries[0], rows, turn, best)
 
 
 @inline
@@ -141,16 +148,15 @@ def _extend_heads(sample: Sample, rows: int, place: int, byte: int) -> None:
 @inline
 def _add_misses(trial: Trial) -> None:
     """Run the next round."""
-    stored, queries, rows, count = trial.stored, trial.queries, trial.rows, trial.count
-    query = trial.rounds
-    for step in range(stored.count):
-        query = query + 1 if query + 1 < queries.count else 0
-        if is_zero(excess(stored.heads[step], queries.heads[query])):
+    stored, queries, rows, count = trial.stored[0], trial.queries[0], trial.rows, trial.count
+    partner = trial.rounds
+    for at in range(stored.count):
+        partner = partner + 1 if partner + 1 < queries.count else 0
+        if is_zero(excess(stored.heads[at], queries.heads[partner])):
+            key, query = as_rows(stored.keys) + rows * at, as_rows(queries.keys) + rows * partner
             miss, over, rejected = trial.misses + rows * count, 0, 0
             for row in range(rows):
-                miss[row] = bytes_below(
-                    as_rows(queries.keys)[rows * query + row], as_rows(stored.keys)[rows * step + row]
-                )
+                miss[row] = bytes_below(query[row], key[row])
                 over, rejected = over | miss[row], rejected | miss[row] & trial.taken[row]
             if over and not rejected:
                 _tally(miss, rows, trial.scores, CURRENT + 1)

@@ -23,7 +23,7 @@ SHORT_ROWS = 2  # the index keeps this many rows of chosen bytes from each key; 
 SHORT_BYTES = 64 * SHORT_ROWS
 LEAF_SIZE = 512  # one bit for each fills a cache line
 GROUP_SIZE = 8  # leaves under one minimum
-LEVELS = 6
+LEVELS = 4  # six do no better
 # From this width on, a set whose counts fit a byte keeps a table of pairs, which spares the matcher reading the set.
 TABLED_WIDTH, TABLED_SIZE = 10, 255
 ENTRY_HEAD = GRAIN * (3 + 2 * MAX_WIDTH)  # the most bytes that an entry takes beside its bitmap

@@ -30,7 +30,7 @@ from sortcert.store.layout import (
 
 SAMPLES = 64  # keys that stand for a leaf's quantiles
 # A level's limits are these of the sorted samples. The first levels exclude most keys with one slice.
-QUANTILES = np.array([2, 8, 16, 29, 44, 58])
+QUANTILES = np.array([4, 14, 30, 52])
 SPLIT_SAMPLES, SPLIT_ROUNDS = 128, 3
 # Few sets answer most look-ups: the 3% that have been used most give half of the next answers, and 12% three quarters.
 # So a run is clustered in tiers. These are the parts of it, one in so many, that lie before each tier's end.

@@ -8,7 +8,7 @@ from sortcert.search.frames import SUCCESSORS, Frame, Worker
 PATH_DEPTH = 12  # deeper goals hardly move the estimate
 # A sibling finds more of its sets already proved than the one before, and is taken to cost a share of that one. Near
 # the root the first is nearly all the work. These shares, by depth, were fitted to the time for s(11) >= 35.
-DECAYS = 0.01, 0.01, 0.01, 0.08, 0.12, 0.33, 0.55, 0.5, 0.6
+DECAYS = 0.01, 0.01, 0.01, 0.08, 0.12, 0.33, 0.55, 0.3, 0.4, 0.5
 LEAST = 0.001  # a smaller share of the tree says nothing of the whole
 MOST = 0.99  # no estimate says that all is done
 

@@ -18,9 +18,10 @@ GROWTH = 4  # the breadth of the first beam, and the factor to the next
 EAGER_STEPS = 400_000
 # Sparing makes more steps of the parent's width. Those are dear, and of less use later than the narrower ones that they
 # replace. So while they exceed a quota, in percent of all steps, one comparator less is spared. The quota for the
-# widest rises as the store fills. All were tuned on s(11) >= 35.
+# widest rises as the store fills, and a rich store needs neither. All were tuned on s(11) >= 35.
 FIXED_QUOTA = 17
-FIRST_QUOTA, LAST_QUOTA, STEPS_FOR_EACH_PERCENT = 12, 33, 200_000
+FIRST_QUOTA, STEPS_FOR_EACH_PERCENT = 12, 200_000
+RICH_STEPS = 4_000_000
 
 
 @inline
@@ -34,7 +35,9 @@ def spare_for(worker: Worker, width: int) -> int:
     store, care = worker.store[0], _care(width)
     if not care or store.count < worker.eager_steps:
         return 0
-    rising = min(max(FIRST_QUOTA, store.count // STEPS_FOR_EACH_PERCENT), LAST_QUOTA)
+    if store.count >= RICH_STEPS:
+        return care
+    rising = max(FIRST_QUOTA, store.count // STEPS_FOR_EACH_PERCENT)
     quota = rising if care == MOST_CARE else FIXED_QUOTA
     return care - (100 * store.of_width[width + 1] > quota * store.count)
 

@@ -14,7 +14,8 @@ from sortcert.sets.bitmaps import MAX_WIDTH, compare, extreme, has, huffman_shar
 from sortcert.sets.features import Features, describe, is_useful
 from sortcert.sets.layers import layer_count, varies
 from sortcert.store.layout import ANY_STEP, BOUNDS, Entry, Store, bucket_of, entry_at, view_of, words_of
-from sortcert.store.lookup import begin, find
+from sortcert.store.lookup import find
+from sortcert.store.query import begin
 
 ONE_HOT, ONE_COLD, SUCCESSORS = int(Rule.HUFFMAN_ONE_HOT), int(Rule.HUFFMAN_ONE_COLD), int(Rule.SUCCESSORS)
 DROP, TOUCH, NO_HINT = int(Rule.DROP), int(Rule.TOUCH), int(Rule.NO_HINT)

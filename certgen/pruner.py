@@ -15,7 +15,8 @@ from sortcert.sets.features import describe
 from sortcert.sets.matcher import Goal
 from sortcert.store.index import split_by_bucket
 from sortcert.store.layout import Store, entry_at, words_of
-from sortcert.store.lookup import Query, Witness, begin, find
+from sortcert.store.lookup import Witness, find
+from sortcert.store.query import Query, begin
 
 CHUNK = 4096  # steps that a thread takes at a time
 # Only so much is indexed at once, unless one bucket has more. It is fixed, since the result may not depend on memory.

@@ -51,7 +51,8 @@ from sortcert.store.layout import (
     unlock,
     view_of,
 )
-from sortcert.store.lookup import begin, fits_goal
+from sortcert.store.lookup import fits_goal
+from sortcert.store.query import begin
 
 MARKS = 1 << 14
 # Why `run` returns. To tend means the bucket `worker.tended`, and the outbox or the arena if full.

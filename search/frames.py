@@ -12,7 +12,8 @@ from sortcert.sets.layers import layer_count
 from sortcert.sets.matcher import Goal
 from sortcert.store.favourites import Favourites
 from sortcert.store.layout import Draft, Store
-from sortcert.store.lookup import Query, Witness
+from sortcert.store.lookup import Witness
+from sortcert.store.query import Query
 
 MAX_CHILDREN = MAX_WIDTH * (MAX_WIDTH - 1) // 2
 MAX_DEPTH = 256 + MAX_WIDTH  # each frame lowers the bound or the width

@@ -17,7 +17,8 @@ from sortcert.store import index as index_module
 from sortcert.store.favourites import BOUNDS_APART, PLACES, Favourites, find_with
 from sortcert.store.index import Index
 from sortcert.store.layout import ANY_STEP, GRAIN, GROUP_SIZE, LEAF_SIZE, SHORT_BYTES, TABLED_SIZE, TABLED_WIDTH, Entry
-from sortcert.store.lookup import begin, find
+from sortcert.store.lookup import find
+from sortcert.store.query import begin
 from sortcert.store.short_keys import choose_selection, first_selection, short_keys
 
 WIDTH, BOUND = 7, 9

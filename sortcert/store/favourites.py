@@ -13,7 +13,8 @@ from sortcert.sets.bitmaps import as_words
 from sortcert.sets.features import KEY_ROWS, describe, make_key
 from sortcert.sets.matcher import Goal
 from sortcert.store.layout import SHORT_ROWS, Selection, Store, bucket_of, entry_at, shorten, view_of, words_of
-from sortcert.store.lookup import Query, Witness, find, fits_goal, rule_out, shorten_for
+from sortcert.store.lookup import Witness, find, fits_goal
+from sortcert.store.query import Query, rule_out, shorten_for
 
 PLACES = 512  # on a shelf; more find hardly more
 WIDTHS_APART, BOUNDS_APART = 6, 16  # buckets that lie so far apart share a shelf, and seldom take turns at it

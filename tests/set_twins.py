@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from sortcert.formats.steps import unpack_permutation
 from sortcert.sets.bitmaps import MAX_WORDS, bitmap_of
 from sortcert.sets.features import describe
-from sortcert.sets.matcher import Goal
+from sortcert.sets.matcher import Goal, match
 
 
 def cube(width):
@@ -137,3 +137,11 @@ def sets(draw, least=0, most=16):
     """A width, a set of that width, and a seeded source of further choices."""
     width, random = draw(st.integers(least, most)), draw(randoms)
     return width, random_set(random, width, draw(st.sampled_from([0, 1, 5, 20, 80, 600]))), random
+
+
+def match_anywhere(matcher, words, negate, goal):
+    """Run the matcher as a look-up does, but with no option ruled out beforehand."""
+    width = goal.features.width
+    describe(matcher.features, words, width, negate)
+    matcher.options.view(width)[:] = (1 << width) - 1
+    return match(matcher, words, negate, goal)

@@ -12,7 +12,6 @@ from sortcert.certgen.pruner import Searcher
 from sortcert.jit.memory import allocate, pointer
 from sortcert.sets.bitmaps import bitmap_of
 from sortcert.sets.features import describe
-from sortcert.sets.matcher import match
 from sortcert.store import index as index_module
 from sortcert.store.favourites import BOUNDS_APART, PLACES, Favourites, find_with
 from sortcert.store.index import Index
@@ -76,7 +75,7 @@ def test_a_look_up_agrees_with_a_scan(filled):
     goal, matcher = searcher.goal, searcher.query.matcher
     for target in sparse_sets(source, 40, (10, 30)):
         ask(searcher, target)
-        answers.append(any(match(matcher, words, negate, goal) for words in bitmaps for negate in (0, 1)))
+        answers.append(any(twin.match_anywhere(matcher, words, negate, goal) for words in bitmaps for negate in (0, 1)))
         assert find(index.store, searcher.query, goal, BOUND, searcher.found) == answers[-1]
     assert set(answers) == {False, True}
 

@@ -12,7 +12,7 @@ from sortcert.search.greedy import Greedy, greedy_size
 from sortcert.search.memo import UNKNOWN
 from sortcert.sets import bitmaps
 from sortcert.sets.features import KEY_BYTES, KEY_KINDS, MIRROR, WEIGHT_ROWS, fingerprint, make_key
-from sortcert.sets.matcher import Matcher, match
+from sortcert.sets.matcher import Matcher
 from sortcert.store.layout import Draft
 
 
@@ -142,7 +142,7 @@ def test_fingerprints_tell_apart_all_output_sets_on_five_channels():
 
 def matches(small, big, width, negate):
     matcher = Matcher()
-    if not match(matcher, pointer(to_words(small, width)), negate, to_goal(big, width)):
+    if not twin.match_anywhere(matcher, pointer(to_words(small, width)), negate, to_goal(big, width)):
         return False
     assert twin.image(small, width, negate, matcher.permutation) <= big
     return True

@@ -7,7 +7,7 @@ from sortcert.jit.memory import I32, I64, U16, Pointer, Struct
 from sortcert.jit.scalar import clear_bytes, lowest_bit, popcount
 from sortcert.jit.simd import either, excess, row_of, zero_lanes
 from sortcert.sets.bitmaps import MAX_WIDTH, MAX_WORDS, Bitmap, as_u32, lies_within, word_count
-from sortcert.sets.features import WEIGHT_ROWS, Features, describe
+from sortcert.sets.features import WEIGHT_ROWS, Features
 
 # Nearly every match is settled by pair counts within this many tries. After that, each try also compares the whole
 # projections on the placed channels, which costs a pass over both sets but cuts off what pairs cannot see.
@@ -33,19 +33,12 @@ class Matcher(Struct):
 
 @routine
 def match(matcher: Matcher, small: Bitmap, negate: int, big: Goal) -> bool:
-    """Whether some permutation takes `small`, negated if asked, into `big`. It never gives up."""
-    width = big.features.width
-    describe(matcher.features, small, width, negate)
-    for channel in range(width):
-        matcher.options[channel] = (1 << width) - 1
-    return _fit_profiles(matcher, big.features, 0, WEIGHT_ROWS) and match_by_pairs(matcher, small, negate, big)
+    """Whether some permutation takes `small`, negated if asked, into `big`. It never gives up.
 
-
-@routine
-def match_by_pairs(matcher: Matcher, small: Bitmap, negate: int, big: Goal) -> bool:
-    """The rest of `match`, once the matcher has the small set's pair counts, and first options for its channels."""
+    The caller has put the small set's pair counts into the matcher, and the first options for its channels.
+    """
     width = big.features.width
-    if not _fit_profiles(matcher, big.features, WEIGHT_ROWS, WEIGHT_ROWS + width):
+    if not _fit_profiles(matcher, big.features):
         return False
     unplaced, depth, tries = (1 << width) - 1, 0, 0
     _choose(matcher, depth, unplaced)
@@ -74,12 +67,12 @@ def match_by_pairs(matcher: Matcher, small: Bitmap, negate: int, big: Goal) -> b
 
 
 @inline
-def _fit_profiles(matcher: Matcher, big: Features, start: int, end: int) -> bool:
-    """A channel can only go where its whole profile fits."""
+def _fit_profiles(matcher: Matcher, big: Features) -> bool:
+    """A channel can only go where its sorted pair counts fit."""
     everywhere, reached = (1 << big.width) - 1, 0
     for channel in range(big.width):
         over = row_of(0)
-        for at in range(start, end):
+        for at in range(WEIGHT_ROWS, WEIGHT_ROWS + big.width):
             over = either(over, excess(row_of(as_u32(matcher.features.profile + at)[channel]), big.profile[at]))
         options = zero_lanes(over) & matcher.options[channel]
         if not options:

@@ -13,7 +13,7 @@ from sortcert.jit.scalar import prefetch
 from sortcert.jit.simd import either, excess, reverse_lanes, row_of, zero_lanes
 from sortcert.sets.bitmaps import as_bytes
 from sortcert.sets.features import WEIGHT_ROWS, describe, restore_pairs
-from sortcert.sets.matcher import Goal, Matcher, match_by_pairs
+from sortcert.sets.matcher import Goal, Matcher, match
 from sortcert.store.layout import NOTHING, Entry, Store, bucket_of, entry_at, pairs_of, view_of, words_of
 from sortcert.store.query import BATCH, Query, shorten_for
 from sortcert.store.sieve import next_leaves, references_of, scan, sieve
@@ -83,7 +83,7 @@ def fits_goal(store: Store, query: Query, reference: int, negate: int, goal: Goa
         restore_pairs(matcher.features, pairs_of(entry), width, entry.size, negate)
     else:
         describe(matcher.features, words_of(entry), width, negate ^ entry.flip)
-    if not match_by_pairs(matcher, words_of(entry), negate ^ entry.flip, goal):
+    if not match(matcher, words_of(entry), negate ^ entry.flip, goal):
         return False
     found.reference, found.negate, found.permutation = reference, negate ^ entry.flip, query.matcher.permutation
     return True

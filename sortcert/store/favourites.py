@@ -55,10 +55,12 @@ def find_with(favourites: Favourites, store: Store, query: Query, goal: Goal, bo
     if at < 0:
         if not find(store, query, goal, bound, found):
             return False
-        describe(query.matcher.features, words_of(entry_at(store, found.reference)), width, found.negate)
+        entry = entry_at(store, found.reference)
+        if entry.table:  # any other has just been described for the matcher
+            describe(query.matcher.features, words_of(entry), width, found.negate)
         make_key(favourites.key, query.matcher.features)
         shorten(favourites.short, favourites.key, shelf.selection, 0)
-        at = _add(shelf, favourites.short, 2 * found.reference + (found.negate ^ entry_at(store, found.reference).flip))
+        at = _add(shelf, favourites.short, 2 * found.reference + (found.negate ^ entry.flip))
     _promote(shelf, at)
     return True
 

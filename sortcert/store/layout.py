@@ -111,6 +111,12 @@ def entry_at(store: Store, reference: int) -> Entry:
 
 
 @inline
+def grains_for(width: int) -> int:
+    """The length of an entry, without a table of pairs."""
+    return 1 + width + (word_count(width) + 1) // 2
+
+
+@inline
 def pairs_of(entry: Entry) -> Pointer[int]:
     table: Pointer[int] = as_bytes(entry.signature + WEIGHT_ROWS * entry.width)
     return table
@@ -195,7 +201,7 @@ def place_entry(store: Store, draft: Draft, words: Bitmap, bound: int) -> int:
         entry.table = -(-width * (width + 1) // GRAIN)
         tabulate_pairs(pairs_of(entry), draft.features)
     copy_bytes(words_of(entry), words, 8 * word_count(width))
-    store.used += 1 + width + entry.table + (word_count(width) + 1) // 2
+    store.used += grains_for(width) + entry.table
     store.count += 1
     store.of_width[width] += 1
     return reference

@@ -14,7 +14,18 @@ from sortcert.jit.simd import either, excess, reverse_lanes, row_of, zero_lanes
 from sortcert.sets.bitmaps import as_bytes
 from sortcert.sets.features import WEIGHT_ROWS, describe, restore_pairs
 from sortcert.sets.matcher import Goal, Matcher, match
-from sortcert.store.layout import NOTHING, Entry, Store, bucket_of, entry_at, pairs_of, view_of, words_of
+from sortcert.store.layout import (
+    GRAIN,
+    NOTHING,
+    Entry,
+    Store,
+    bucket_of,
+    entry_at,
+    grains_for,
+    pairs_of,
+    view_of,
+    words_of,
+)
 from sortcert.store.query import BATCH, Query, shorten_for
 from sortcert.store.sieve import next_leaves, references_of, scan, sieve
 
@@ -57,12 +68,15 @@ def find(store: Store, query: Query, goal: Goal, bound: int, found: Witness) -> 
 
 @inline
 def _try_candidates(store: Store, query: Query, count: int, goal: Goal, found: Witness) -> bool:
+    lines = min(HEAD_LINES, GRAIN * grains_for(goal.features.width) // 64 + 2)  # an entry may start anywhere in one
     for at in range(-AHEAD, count):
         coming = at + AHEAD
-        for later in range(coming, min(count, coming + BURST) if coming % BURST == 0 else 0):
-            prefetch(entry_at(store, query.candidates[later] >> 1))
-        for line in range(1, HEAD_LINES if coming < count else 0):
-            prefetch(as_bytes(entry_at(store, query.candidates[coming] >> 1)) + 64 * line)
+        if coming % BURST == 0:
+            for later in range(coming, min(count, coming + BURST)):
+                prefetch(entry_at(store, query.candidates[later] >> 1))
+        if coming < count:
+            for line in range(1, lines):
+                prefetch(as_bytes(entry_at(store, query.candidates[coming] >> 1)) + 64 * line)
         if at >= 0 and fits_goal(store, query, query.candidates[at] >> 1, query.candidates[at] & 1, goal, found):
             return True
     return False

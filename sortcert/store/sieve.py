@@ -33,7 +33,7 @@ def scan(tail: Run, query: Query) -> int:
         if is_zero(excess(first, plain)) | is_zero(excess(first, negated)):
             for negate in range(2):
                 query.candidates[count] = 2 * at + negate
-                count += _fits(keys + SHORT_ROWS * at, query.short + SHORT_ROWS * negate)
+                count += is_zero(excess(first, query.short[SHORT_ROWS * negate]))
     return count
 
 
